@@ -1,0 +1,47 @@
+PYTHON ?= python3
+BIN := .venv/bin
+# Trust the certificates that the system trusts, as behind an employer's proxy.
+UV := UV_NATIVE_TLS=1 $(BIN)/uv
+
+.PHONY: run test install lint bench requirements
+
+run: install
+	@exec $(BIN)/simid demo $(ARGS)
+
+test: .venv/installed-dev
+	$(BIN)/pytest $(ARGS)
+
+install: .venv/installed
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: .venv/installed-dev
+	$(UV) pip install --quiet --python $(BIN)/python -r benchmarks/requirements.txt
+	$(BIN)/python -m benchmarks
+
+requirements: $(BIN)/uv
+	$(UV) pip compile --quiet --universal --python-version 3.11 --no-annotate \
+		--custom-compile-command "make requirements" pyproject.toml -o requirements.txt
+	$(UV) pip compile --quiet --universal --python-version 3.11 --no-annotate \
+		--custom-compile-command "make requirements" pyproject.toml --extra dev \
+		-c requirements.txt -o requirements-dev.txt
+
+# uv installs in seconds what takes pip minutes.
+$(BIN)/uv:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \
+		{ echo "SIMID needs Python 3.11 or newer. Name one: make run PYTHON=python3.12"; exit 1; }
+	@$(PYTHON) -m venv .venv || \
+		{ echo "Python's venv module is missing. On Debian or Ubuntu: apt install python3-venv"; exit 1; }
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check uv
+
+.venv/installed: requirements.txt pyproject.toml | $(BIN)/uv
+	$(UV) pip install --quiet --python $(BIN)/python -r requirements.txt -e .
+	@touch $@
+
+.venv/installed-dev: requirements-dev.txt .venv/installed
+	$(UV) pip install --quiet --python $(BIN)/python -r requirements-dev.txt
+	@touch $@
