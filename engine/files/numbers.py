@@ -1,0 +1,42 @@
+"""Numbers as spreadsheets write them: with thousands separators or a decimal comma."""
+
+import math
+import re
+from collections.abc import Iterable
+
+_PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+_GROUPED = {
+    ".": re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?"),
+    ",": re.compile(r"[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?"),
+}
+_SPACED = re.compile(r"(?<=\d)[\s'’](?=\d{3}(?!\d))")
+_EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+
+
+def decimal_mark(cells: Iterable[str]) -> str | None:
+    """The mark that the first telling cell uses, or None if no cell tells."""
+    for cell in cells:
+        if ("," in cell or "." in cell) and not is_ambiguous(cell):
+            for mark in ".,":
+                if parse_number(cell, mark) is not None:
+                    return mark
+    return None
+
+
+def is_ambiguous(cell: str) -> bool:
+    """Whether, like 1.234, it could have either a decimal mark or a thousands separator."""
+    return _EITHER_WAY.fullmatch(cell) is not None
+
+
+def parse_number(cell: str, mark: str) -> float | None:
+    """The finite number that the cell holds, if it holds one."""
+    if cell.isascii() and cell.isdigit() and len(cell) < 19:
+        return float(cell)
+    separator = "," if mark == "." else "."
+    cell = _SPACED.sub("", cell.replace("−", "-"))
+    if _GROUPED[mark].fullmatch(cell):
+        cell = cell.replace(separator, "")
+    if separator in cell or not _PLAIN.fullmatch(cell := cell.replace(mark, ".")):
+        return None
+    number = float(cell)
+    return number if math.isfinite(number) else None

@@ -1,0 +1,82 @@
+"""Writing folders whole or not at all, and tables that spreadsheets open safely."""
+
+import csv
+import secrets
+import shutil
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from engine.errors import InputError, listing
+
+_FORMULA_STARTS = ("=", "+", "-", "@")
+
+
+@contextmanager
+def whole_folder(target: Path, is_ours: Callable[[str], bool]) -> Iterator[Path]:
+    """A scratch folder that becomes `target` if the block ends well.
+
+    An earlier output there is replaced, but only if `is_ours` knows every file in it by name.
+    """
+    target = target.resolve()
+    check_replaceable(target, is_ours)
+    scratch = target.with_name(f".{target.name}.{secrets.token_hex(4)}.partial")
+    try:
+        scratch.mkdir(parents=True)
+    except OSError as error:
+        message = f"{target} cannot be written: {error.strerror}. Choose another folder."
+        raise InputError(message) from None
+    try:
+        yield scratch
+        check_replaceable(target, is_ours)
+        if target.exists():
+            _replace_files(scratch, target)
+        else:
+            scratch.rename(target)
+    finally:
+        shutil.rmtree(scratch, ignore_errors=True)
+
+
+def check_replaceable(target: Path, is_ours: Callable[[str], bool]) -> None:
+    if target.exists() and not target.is_dir():
+        raise InputError(f"{target} is a file. Name a folder for the output.")
+    names = [path.name for path in _visible_files(target)] if target.exists() else []
+    if others := sorted(name for name in names if not is_ours(name)):
+        raise InputError(f"{target} holds other files ({listing(others, 3)}). Name a new folder.")
+
+
+def _visible_files(folder: Path) -> list[Path]:
+    return [path for path in folder.iterdir() if not path.name.startswith(".")]
+
+
+def _replace_files(scratch: Path, target: Path) -> None:
+    # The folder itself stays: it may be a mount, or somebody's working directory.
+    for path in _visible_files(target):
+        path.unlink()
+    for path in scratch.iterdir():
+        shutil.move(path, target / path.name)
+
+
+@contextmanager
+def csv_rows(path: Path, headings: Sequence[str]) -> Iterator[Callable[[Iterable[Any]], None]]:
+    """Open a UTF-8 table and give the function that appends rows to it."""
+    with path.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow(headings)
+        yield writer.writerows
+
+
+def write_csv(path: Path, headings: Sequence[str], rows: Iterable[Any]) -> None:
+    with csv_rows(path, headings) as append:
+        append(rows)
+
+
+def inert(text: str) -> str:
+    """Users' text, with a quote before it if a spreadsheet would take it for a formula."""
+    return f"'{text}" if text.lstrip("'").startswith(_FORMULA_STARTS) else text
+
+
+def from_inert(text: str) -> str:
+    """The reverse of `inert`."""
+    return text[1:] if text.startswith("'") and inert(text) != text else text

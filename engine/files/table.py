@@ -1,0 +1,135 @@
+"""A table of text cells that knows where each came from, so that errors can say so."""
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.errors import InputError, listing, suggestion
+from engine.files.numbers import decimal_mark, is_ambiguous, parse_number
+
+
+def plain_name(heading: str) -> str:
+    """`Min. Age`, `min_age` and `MINAGE` are one name."""
+    return re.sub(r"[\W_]+", "", heading.casefold())
+
+
+@dataclass(frozen=True)
+class Column:
+    """A column that a reader looks for, by its usual names unless the user chose a heading."""
+
+    name: str
+    also: tuple[str, ...] = ()
+    option: str | None = None  # the command-line option that chooses it
+    chosen: str | None = None
+
+    def called(self, heading: str | None) -> "Column":
+        return replace(self, chosen=heading)
+
+    def among(self, headings: Sequence[str]) -> list[int]:
+        """The positions of the headings that match its best-matched name."""
+        if self.chosen in headings:
+            return [i for i, heading in enumerate(headings) if heading == self.chosen]
+        plain = [plain_name(heading) for heading in headings]
+        for name in [self.chosen] if self.chosen else [self.name, *self.also]:
+            if found := [i for i, heading in enumerate(plain) if heading == plain_name(name)]:
+                return found
+        return []
+
+
+@dataclass(frozen=True)
+class Table:
+    source: str
+    headings: list[str]
+    columns: list[list[str]]
+    row_numbers: Sequence[int]
+    row_word: str = "row"
+    # The decimal mark that the file's format implies, for a column whose cells do not tell.
+    usual_mark: str | None = None
+    notes: list[str] = field(default_factory=list)
+
+    def __len__(self) -> int:
+        return len(self.row_numbers)
+
+    def has(self, column: Column) -> bool:
+        """Whether it is there. A heading that the user chose counts, so that its lack is told."""
+        return bool(column.chosen or column.among(self.headings))
+
+    def rows(self, positions: Sequence[int]) -> "Table":
+        return replace(
+            self,
+            columns=[[cells[i] for i in positions] for cells in self.columns],
+            row_numbers=[self.row_numbers[i] for i in positions],
+        )
+
+    def error(self, row: int, column: Column | None, message: str) -> InputError:
+        where = f"{self.source}, {self.row_word} {self.row_numbers[row]}"
+        if column:
+            where += f", column '{self.headings[self._position(column)]}'"
+        return InputError(f"{where}: {message}")
+
+    def texts(self, column: Column, default: str | None = None) -> list[str]:
+        """The cells as text. Without a default, the column and every cell are required."""
+        if default is not None and not self.has(column):
+            return [default] * len(self)
+        cells = self.columns[self._position(column)]
+        if default is None and "" in cells:
+            raise self.error(cells.index(""), column, "it is empty. Fill it in or remove the row.")
+        return [cell or default for cell in cells] if default else cells
+
+    def ids(self, column: Column) -> list[str]:
+        """Text that names each row, once."""
+        cells = self.texts(column)
+        first_row: dict[str, int] = {}
+        for row, cell in enumerate(cells):
+            if (first := first_row.setdefault(cell, row)) != row:
+                earlier = f"{self.row_word} {self.row_numbers[first]}"
+                raise self.error(row, column, f"'{cell}' is also in {earlier}. Give each id once.")
+        return cells
+
+    def numbers(
+        self,
+        column: Column,
+        low: float,
+        high: float,
+        *,
+        whole: bool = False,
+        default: float | None = None,
+    ) -> NDArray[np.float64]:
+        """The cells as numbers within limits. A default, which may be NaN, fills empty ones."""
+        if default is not None and not self.has(column):
+            return np.full(len(self), default, np.float64)
+        cells = self.texts(column, None if default is None else "")
+        distinct = dict.fromkeys(cells, math.nan if default is None else default)
+        mark = decimal_mark(distinct) or self.usual_mark
+        for cell in filter(None, distinct):
+            if mark is None and is_ambiguous(cell) and whole == ("." in cell):
+                message = f"'{cell}' can be read two ways. Remove the thousands separators, or "
+                raise self.error(cells.index(cell), column, message + "use a decimal point.")
+            number = parse_number(cell, mark or ".")
+            if number is None or not low <= number <= high or (whole and number % 1):
+                wanted = f"{'a whole' if whole else 'a'} number from {low:,.0f} to {high:,.0f}"
+                raise self.error(
+                    cells.index(cell), column, f"'{cell}' is not {wanted}. Correct it."
+                )
+            distinct[cell] = number
+        return np.fromiter(map(distinct.__getitem__, cells), np.float64, len(cells))
+
+    def _position(self, column: Column) -> int:
+        found = column.among(self.headings)
+        if len(found) == 1:
+            return found[0]
+        if found:
+            heading = self.headings[found[0]]
+            raise InputError(f"{self.source} has two columns named '{heading}'. Rename one.")
+        if column.chosen:
+            hint = suggestion(column.chosen, self.headings)
+            raise InputError(f"{self.source} has no column '{column.chosen}'. {hint}")
+        fix = f"Choose it with {column.option}" if column.option else f"Name one '{column.name}'"
+        raise InputError(
+            f"{self.source} has no '{column.name}' column. {fix}. "
+            f"Its columns are: {listing(self.headings, 15) or 'none'}."
+        )

@@ -1,0 +1,51 @@
+"""Bytes on disk to text."""
+
+import codecs
+from pathlib import Path
+
+from engine.errors import InputError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),  # starts like UTF-16's mark, so it goes first
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        return path.read_bytes()
+    except FileNotFoundError:
+        raise InputError(f"{path}: there is no such file. Check the path.") from None
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}. Check the path.") from None
+
+
+def read_text(path: Path) -> tuple[str, list[str]]:
+    """The file's text with plain line endings, and a note if its encoding had to be assumed."""
+    content = read_bytes(path)
+    notes = []
+    try:
+        text = content.decode(_marked_encoding(content) or "utf-8")
+    except UnicodeDecodeError:
+        text = content.decode("cp1252", errors="replace")
+        notes.append(
+            f"{path.name} is not UTF-8 and was read as Windows-1252. "
+            "If accents look wrong, save it as UTF-8."
+        )
+    if "\0" in text or (notes and "\N{REPLACEMENT CHARACTER}" in text):
+        raise InputError(f"{path.name} is not text in a known encoding. Save it as UTF-8 text.")
+    return text.replace("\r\n", "\n").replace("\r", "\n"), notes
+
+
+def _marked_encoding(content: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    # Unmarked UTF-16 gives itself away by a zero in every other byte.
+    start = content[:8]
+    if len(start) == 8 and start.count(0) == 4:
+        return "utf-16-be" if start[0] == 0 else "utf-16-le"
+    return None
