@@ -1,0 +1,1 @@
+"""A synthetic population from census files."""

@@ -1,0 +1,106 @@
+"""Which school each child attends."""
+
+import warnings
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.cluster.vq import kmeans2
+from scipy.spatial import KDTree
+
+from engine.errors import InputError
+from engine.population.build.inputs import SCHOOL_AGES, Schools
+from engine.population.build.locations import in_space
+from engine.population.parts import NONE
+
+# Assumed, for a region with no schools file: name, youngest, oldest and pupils per school.
+GENERATED_LEVELS = (("elementary", 4, 13, 400), ("secondary", 14, 17, 920))
+NEARBY_SCHOOLS = 6
+WALK_KM = 0.7  # a school this much further away is e times less likely
+TOO_FAR_KM = 100
+_BALANCING_ROUNDS = 25
+
+
+def assign_schools(
+    age: NDArray[np.uint8],
+    home: NDArray[np.float32],
+    schools: Schools,
+    rng: np.random.Generator,
+    notes: list[str],
+) -> NDArray[np.int32]:
+    """Each person's school or NONE: a nearby one for their age, in proportion to enrolment."""
+    school_of = np.full(len(age), NONE, np.int32)
+    pupils, options, appeal = [], [], []
+    untaught = 0
+    # A school that also takes adults does not enrol every adult near it.
+    for year in range(SCHOOL_AGES[1] + 1):
+        children = np.flatnonzero(age == year)
+        open_to = np.flatnonzero(
+            (schools.min_age <= year) & (year <= schools.max_age) & (schools.enrolment != 0)
+        )
+        if len(open_to) == 0:
+            untaught += len(children) if year >= SCHOOL_AGES[0] else 0
+        elif len(children):
+            distance, nearby = _nearby(home[children], schools.location[open_to])
+            pupils.append(children)
+            options.append(open_to[nearby])
+            appeal.append(np.exp((distance[:, :1] - distance) / WALK_KM))
+    if untaught:
+        notes.append(f"Children of school age with no school for their age: {untaught:,}.")
+    if pupils:
+        choices = np.concatenate(options)
+        chances = _balanced(choices, np.concatenate(appeal), schools.enrolment)
+        chosen = (rng.random((len(choices), 1)) > chances.cumsum(axis=1)[:, :-1]).sum(axis=1)
+        school_of[np.concatenate(pupils)] = choices[np.arange(len(choices)), chosen]
+    return school_of
+
+
+def _nearby(
+    homes: NDArray[np.float32], schools: NDArray[np.float64]
+) -> tuple[NDArray[np.float64], NDArray[np.int64]]:
+    """Distances and numbers of the nearest schools; too few are padded with infinitely far ones."""
+    distance, nearby = KDTree(in_space(schools)).query(in_space(homes), k=NEARBY_SCHOOLS)
+    if distance.min() > TOO_FAR_KM:
+        raise InputError(
+            f"The nearest school is {distance.min():,.0f} km from any home. Check that the schools "
+            "are this region's, and that latitude and longitude are not swapped."
+        )
+    return distance, np.minimum(nearby, len(schools) - 1)
+
+
+def _balanced(
+    options: NDArray[np.int64], appeal: NDArray[np.float64], enrolment: NDArray[np.float64]
+) -> NDArray[np.float64]:
+    """Chances of each option, with schools' pull scaled until sizes follow enrolment."""
+    known = enrolment > 0
+    pull = np.ones(len(enrolment))
+    for _ in range(_BALANCING_ROUNDS):
+        chances = appeal * pull[options]
+        chances /= chances.sum(axis=1, keepdims=True)
+        expected = np.bincount(options.ravel(), chances.ravel(), len(enrolment))
+        if not (fitted := known & (expected > 0)).any():
+            break
+        wanted = enrolment[fitted] * expected[fitted].sum() / enrolment[fitted].sum()
+        pull[fitted] = np.clip(pull[fitted] * wanted / expected[fitted], 1e-4, 1e4)
+    return chances
+
+
+def generate_schools(
+    age: NDArray[np.uint8], home: NDArray[np.float32], rng: np.random.Generator
+) -> Schools:
+    """Synthetic schools, each amid a cluster of children."""
+    names, rows = [], []
+    for level, youngest, oldest, size in GENERATED_LEVELS:
+        homes = home[(youngest <= age) & (age <= oldest)].astype(np.float64)
+        if len(homes) == 0:
+            continue
+        count = max(1, round(len(homes) / size))
+        sample = rng.permutation(homes)[: count * 30]
+        with warnings.catch_warnings(action="ignore"):  # an empty cluster keeps its centre
+            centres, _ = kmeans2(sample, sample[:count].copy(), iter=4, minit="matrix")
+        # A cluster's centre may be in a lake; a child's home is not.
+        sites = sample[KDTree(sample).query(centres)[1]]
+        names += [f"Synthetic {level} school {number + 1}" for number in range(count)]
+        rows += [(*site, youngest, oldest, size) for site in sites]
+    table = np.array(rows, np.float64).reshape(-1, 5)
+    ids = [f"school-{number + 1}" for number in range(len(names))]
+    return Schools(ids, names, table[:, :2], table[:, 2], table[:, 3], table[:, 4])

@@ -1,0 +1,90 @@
+"""The flat arrays that a population is made of. People, areas and places are numbered from 0."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+NONE = -1  # in place of an area, household or place number
+MAX_AGE = 120
+UNKNOWN_AGE = MAX_AGE + 1
+SEXES = ("", "female", "male")
+MAX_LAYERS = 64
+MAX_PEOPLE = 100_000_000
+
+
+class Layer(NamedTuple):
+    """A kind of contact, with the hours that a scenario gets unless it gives its own."""
+
+    name: str
+    hours_per_day: float = 24.0
+    weekdays_only: bool = False
+
+
+class People(NamedTuple):
+    id: NDArray[np.str_]  # empty when people are simply numbered from 1
+    age: NDArray[np.uint8]
+    sex: NDArray[np.uint8]  # position in SEXES
+    area: NDArray[np.int32]
+    household: NDArray[np.int32]
+
+
+class Households(NamedTuple):
+    id: NDArray[np.str_]  # empty when households are simply numbered from 1
+    location: NDArray[np.float32]  # (households, 2) longitude and latitude, NaN if unknown
+
+
+class Areas(NamedTuple):
+    id: NDArray[np.str_]
+    name: NDArray[np.str_]
+    group: NDArray[np.str_]  # such as the municipality; may be blank
+    shape_start: NDArray[np.int64]  # (areas + 1), or empty when there is no geography
+    shape_bytes: NDArray[np.uint8]  # well-known binary multipolygons in WGS 84
+
+
+class Places(NamedTuple):
+    id: NDArray[np.str_]
+    name: NDArray[np.str_]
+    kind: NDArray[np.str_]
+    location: NDArray[np.float64]  # (places, 2) longitude and latitude, NaN if unknown
+    member_start: NDArray[np.int64]  # (places + 1)
+    members: NDArray[np.int32]
+
+
+class Contacts(NamedTuple):
+    """Each edge from both ends, in compressed rows. A position in these arrays is a *slot*."""
+
+    start: NDArray[np.int32]  # (people + 1)
+    person: NDArray[np.int32]
+    layer: NDArray[np.uint8]
+    place: NDArray[np.int32]
+    weight: NDArray[np.float32]  # empty when every weight is 1
+
+
+class Edges(NamedTuple):
+    """Each edge once."""
+
+    source: NDArray[np.int32]
+    target: NDArray[np.int32]
+    layer: NDArray[np.uint8]
+    place: NDArray[np.int32]
+    weight: NDArray[np.float32]  # empty when every weight is 1
+
+
+def texts(values: object = ()) -> NDArray[np.str_]:
+    """A text array no wider than it needs to be, so that equal content has equal bytes."""
+    return np.array(np.asarray(values, np.str_).tolist(), np.str_)
+
+
+def starts(sizes: NDArray[np.integer]) -> NDArray[np.int64]:
+    """Where each of consecutive runs of these sizes starts, and where the last ends."""
+    return np.concatenate([[0], np.cumsum(sizes, dtype=np.int64)])
+
+
+def memberships(
+    place: NDArray[np.integer], person: NDArray[np.integer], places: int
+) -> tuple[NDArray[np.int64], NDArray[np.int32]]:
+    """`Places.member_start` and `Places.members`, from pairs that may repeat or have no place."""
+    placed = place != NONE
+    pairs = np.unique(place[placed].astype(np.int64) << 32 | person[placed])
+    return starts(np.bincount(pairs >> 32, minlength=places)), (pairs & 0xFFFFFFFF).astype(np.int32)

@@ -1,0 +1,187 @@
+"""A population, and the folder that it is stored in."""
+
+import hashlib
+import json
+import os
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.errors import InputError
+from engine.files.output import whole_folder
+from engine.population.parts import (
+    UNKNOWN_AGE,
+    Areas,
+    Contacts,
+    Households,
+    Layer,
+    People,
+    Places,
+)
+
+FORMAT_VERSION = 1
+MANIFEST = "population.json"
+_PARTS: dict[str, Any] = {
+    "people": People,
+    "households": Households,
+    "areas": Areas,
+    "places": Places,
+    "contacts": Contacts,
+}
+_ARRAYS = [(part, name) for part, kind in _PARTS.items() for name in kind._fields]
+FILES = frozenset([MANIFEST, *(f"{part}.{name}.npy" for part, name in _ARRAYS)])
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Population:
+    """People and their contact network. It never changes, and `hash` names its content."""
+
+    people: People
+    households: Households
+    areas: Areas
+    places: Places
+    contacts: Contacts
+    layers: tuple[Layer, ...]
+    notes: tuple[str, ...] = ()  # what was assumed or mended in making it
+    folder: Path | None = field(default=None, kw_only=True)  # where it was opened from
+
+    def __post_init__(self) -> None:
+        for _, array in self._arrays():
+            array.flags.writeable = False
+
+    def __len__(self) -> int:
+        return len(self.people.age)
+
+    def __repr__(self) -> str:
+        return f"<Population of {len(self):,} people>"
+
+    @classmethod
+    def open(cls, folder: str | os.PathLike[str]) -> "Population":
+        """Map a saved population into memory, where processes share one copy of it."""
+        folder = Path(folder).resolve()
+        manifest = _read_manifest(folder)
+        try:
+            # Compiled code trusts these arrays, so damage must be found here.
+            checksums = {name: _checksum(folder / name) for name in FILES - {MANIFEST}}
+            if _content_hash(checksums, manifest["layers"]) != manifest["hash"]:
+                raise ValueError("its files do not match their checksum")
+            parts = {
+                part: kind(*(_map(folder / f"{part}.{name}.npy") for name in kind._fields))
+                for part, kind in _PARTS.items()
+            }
+            layers = tuple(Layer(**layer) for layer in manifest["layers"])
+            population = cls(**parts, layers=layers, notes=tuple(manifest["notes"]), folder=folder)
+        except (OSError, ValueError, KeyError, TypeError) as error:
+            raise InputError(
+                f"The population {folder} is damaged ({error}). Build it again."
+            ) from None
+        vars(population)["hash"] = manifest["hash"]
+        return population
+
+    def save(self, folder: str | os.PathLike[str]) -> None:
+        manifest = {
+            "format": FORMAT_VERSION,
+            "hash": self.hash,
+            "layers": self._layer_records(),
+            "notes": self.notes,
+        }
+        with whole_folder(Path(folder), FILES.__contains__) as scratch:
+            for name, array in self._arrays():
+                np.save(scratch / name, array, allow_pickle=False)
+            (scratch / MANIFEST).write_text(json.dumps(manifest, indent=2) + "\n")
+
+    def describe(self) -> dict[str, Any]:
+        """Its size, layers and assumptions, as plain values."""
+        edges = np.bincount(self.contacts.layer, minlength=len(self.layers)) // 2
+        kinds, counts = np.unique(self.places.kind, return_counts=True)
+        return {
+            "people": len(self),
+            "households": len(self.households.location),
+            "areas": len(self.areas.id),
+            "edges": int(edges.sum()),
+            "mean_contacts": round(len(self.contacts.person) / len(self), 3),
+            "places": dict(zip(kinds.tolist(), counts.tolist(), strict=True)),
+            "layers": [
+                {**layer, "edges": count}
+                for layer, count in zip(self._layer_records(), edges.tolist(), strict=True)
+            ],
+            "notes": list(self.notes),
+            "hash": self.hash,
+        }
+
+    @cached_property
+    def hash(self) -> str:
+        checksums = {}
+        for name, array in self._arrays():
+            sink = _HashingFile()
+            np.save(sink, array, allow_pickle=False)
+            checksums[name] = sink.digest.hexdigest()
+        return _content_hash(checksums, self._layer_records())
+
+    @cached_property
+    def people_by_age(self) -> NDArray[np.int64]:
+        """Head counts by year of age, the last being of unknown age."""
+        return np.bincount(self.people.age, minlength=UNKNOWN_AGE + 1)
+
+    @cached_property
+    def people_by_area(self) -> NDArray[np.int64]:
+        return np.bincount(self.people.area + 1, minlength=len(self.areas.id) + 1)[1:]
+
+    @property
+    def has_geography(self) -> bool:
+        return len(self.areas.shape_start) > 0
+
+    def area_shapes(self) -> list[bytes]:
+        """Each area's boundary as well-known binary, in WGS 84."""
+        start, content = self.areas.shape_start, self.areas.shape_bytes
+        return [content[start[i] : start[i + 1]].tobytes() for i in range(len(start) - 1)]
+
+    def person_ids(self) -> list[str]:
+        return self.people.id.tolist() or [str(number + 1) for number in range(len(self))]
+
+    def _layer_records(self) -> list[dict[str, Any]]:
+        return [layer._asdict() for layer in self.layers]
+
+    def _arrays(self) -> Iterator[tuple[str, NDArray[Any]]]:
+        for part, name in _ARRAYS:
+            yield f"{part}.{name}.npy", getattr(getattr(self, part), name)
+
+
+class _HashingFile:
+    def __init__(self) -> None:
+        self.digest = hashlib.sha256()
+
+    def write(self, content: bytes) -> None:
+        self.digest.update(content)
+
+
+def _read_manifest(folder: Path) -> dict[str, Any]:
+    try:
+        manifest = json.loads((folder / MANIFEST).read_bytes())
+        is_newer = manifest["format"] > FORMAT_VERSION
+    except (OSError, ValueError, KeyError, TypeError):
+        raise InputError(
+            f"{folder} is not a population folder. Check the path, or make one with "
+            "`simid population build` or `simid population import`."
+        ) from None
+    if is_newer:
+        raise InputError(f"The population {folder} was made by a newer SIMID. Upgrade to open it.")
+    return manifest
+
+
+def _map(path: Path) -> NDArray[Any]:
+    return np.asarray(np.load(path, mmap_mode="r", allow_pickle=False))
+
+
+def _checksum(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def _content_hash(checksums: dict[str, str], layers: list[dict[str, Any]]) -> str:
+    return hashlib.sha256(json.dumps([checksums, layers], sort_keys=True).encode()).hexdigest()
