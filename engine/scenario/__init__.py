@@ -1,0 +1,1 @@
+"""What can be simulated. Forms, the API, files and commands all end in `Scenario`."""

@@ -1,0 +1,25 @@
+"""The responses to an outbreak, one to a file. List a new one in `KINDS`."""
+
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, SerializeAsAny
+
+from engine.errors import suggestion
+from engine.scenario.measures.base import Measure
+from engine.scenario.measures.close import Close
+from engine.scenario.measures.reduce import Reduce
+from engine.scenario.section import refuse
+
+KINDS: dict[str, type[Measure]] = {"close": Close, "reduce": Reduce}
+
+
+def _of_its_kind(given: Any) -> Any:
+    if not isinstance(given, dict):
+        return given
+    kind = str(given.get("kind", ""))
+    if kind not in KINDS:
+        refuse("kind", f"Name a kind of measure. {suggestion(kind, KINDS)}")
+    return KINDS[kind].model_validate(given)
+
+
+AnyMeasure = Annotated[SerializeAsAny[Measure], BeforeValidator(_of_its_kind)]

@@ -1,0 +1,74 @@
+"""The base of every part of a scenario, and its errors in plain words."""
+
+from typing import Any, NoReturn
+
+from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
+from pydantic_core import ErrorDetails, InitErrorDetails, PydanticCustomError
+
+from engine.errors import Problem, suggestion
+
+_MESSAGES = {
+    "missing": "This is required. Add it.",
+    "model_type": "Give keys and values here, such as {key: value}.",
+    "dict_type": "Give keys and values here, such as {key: value}.",
+    "model_attributes_type": "Give keys and values here, such as {key: value}.",
+    "tuple_type": "Give a list here, such as [one, two].",
+    "too_short": "Give at least one, or leave the key out.",
+    "bool_parsing": "Enter true or false.",
+    "bool_type": "Enter true or false.",
+}
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", use_attribute_docstrings=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys_only(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            return given
+        known = cls.model_fields
+        unknown = {str(key): suggestion(str(key), known) for key in given if key not in known}
+        if unknown:
+            refuse_each({key: f"This key is not known. {hint}" for key, hint in unknown.items()})
+        return {key: value for key, value in given.items() if value is not None}
+
+    def given(self, *keys: str) -> list[str]:
+        """Those of the keys that have a value."""
+        return [key for key in keys if getattr(self, key) is not None]
+
+
+def refuse(key: str, message: str) -> NoReturn:
+    """From a validator, blame one of the section's keys."""
+    refuse_each({key: message})
+
+
+def refuse_each(messages: dict[str, str]) -> NoReturn:
+    errors = [
+        InitErrorDetails(
+            type=PydanticCustomError("refused", "{message}", {"message": message}),
+            loc=(key,),
+            input=None,
+        )
+        for key, message in messages.items()
+    ]
+    raise ValidationError.from_exception_data("Scenario", errors)
+
+
+def problems_in(error: ValidationError) -> list[Problem]:
+    details = error.errors()
+    # pydantic calls a list too short when its items were refused.
+    details = [each for each in details if each["type"] != "too_short" or not each["input"]]
+    return [Problem(_key(each["loc"]), _message(each)) for each in details]
+
+
+def _key(location: tuple[int | str, ...]) -> str:
+    """Such as `measures[2].by`. Positions count from 1, as in every output."""
+    steps = (f"[{step + 1}]" if isinstance(step, int) else f".{step}" for step in location)
+    return "".join(steps).lstrip(".")
+
+
+def _message(error: ErrorDetails) -> str:
+    if error["type"] == "literal_error":
+        return f"Enter {error['ctx']['expected']}."
+    return _MESSAGES.get(error["type"], error["msg"].removeprefix("Value error, "))

@@ -1,0 +1,108 @@
+"""Single values of a scenario. Each also takes text, as forms and YAML files give it."""
+
+import datetime
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+from pydantic import GetCoreSchemaHandler, GetJsonSchemaHandler, PlainValidator
+from pydantic_core import CoreSchema, core_schema
+
+from engine.files.numbers import decimal_mark, is_ambiguous, parse_number
+
+
+class Checked:
+    """An annotation that reads a value with its own `parse`."""
+
+    def parse(self, given: Any) -> Any:
+        raise NotImplementedError
+
+    def json_schema(self) -> dict[str, Any]:
+        raise NotImplementedError
+
+    def __get_pydantic_core_schema__(self, _: Any, __: GetCoreSchemaHandler) -> CoreSchema:
+        return core_schema.no_info_plain_validator_function(self.parse)
+
+    def __get_pydantic_json_schema__(self, _: Any, __: GetJsonSchemaHandler) -> dict[str, Any]:
+        return self.json_schema()
+
+
+@dataclass(frozen=True)
+class Number(Checked):
+    low: float
+    high: float
+    noun: str = "a number"
+    whole: bool = False
+    percent: bool = False  # whether 40% may be written for 0.4
+    hint: str = ""
+
+    def parse(self, given: Any) -> float:
+        number = self._from_text(given.strip()) if isinstance(given, str) else given
+        if hasattr(number, "item") and getattr(number, "size", 0) == 1:  # a NumPy scalar
+            number = number.item()
+        if (
+            isinstance(number, bool)
+            or not isinstance(number, int | float)
+            or not self.low <= number <= self.high
+            or (self.whole and number % 1)
+        ):
+            raise ValueError(self._complaint(given))
+        return int(number) if self.whole else float(number)
+
+    def json_schema(self) -> dict[str, Any]:
+        kind = "integer" if self.whole else "number"
+        return {"type": kind, "minimum": self.low, "maximum": self.high}
+
+    def _from_text(self, text: str) -> float | None:
+        if self.percent and text.endswith("%"):
+            number = self._from_text(text[:-1].strip())
+            return None if number is None else float(f"{number / 100:.15g}")
+        if is_ambiguous(text) and self.whole == ("." in text):
+            raise ValueError(
+                f"'{text}' can be read two ways. Leave out the thousands separator, "
+                "or use a decimal point."
+            )
+        return parse_number(text, decimal_mark([text]) or ".")
+
+    def _complaint(self, given: Any) -> str:
+        limits = f"{self.low:,.15g} to {self.high:,.15g}"
+        if self.percent and isinstance(given, str) and given.strip().endswith("%"):
+            return f"Enter a percentage from {self.low * 100:g} to {self.high * 100:g}."
+        return f"Enter {self.noun} from {limits}. {self.hint}".strip()
+
+
+@dataclass(frozen=True)
+class Text(Checked):
+    longest: int = 200
+
+    def parse(self, given: Any) -> str:
+        if isinstance(given, int) and not isinstance(given, bool):
+            given = str(given)
+        if not isinstance(given, str) or not 0 < len(given.strip()) <= self.longest:
+            raise ValueError(f"Enter text of 1 to {self.longest} characters.")
+        if any(ord(letter) < 32 or 0xD800 <= ord(letter) <= 0xDFFF for letter in given.strip()):
+            raise ValueError("Enter one line of text, without control characters.")
+        return given.strip()
+
+    def json_schema(self) -> dict[str, Any]:
+        return {"type": "string", "minLength": 1, "maxLength": self.longest}
+
+
+def _date(given: Any) -> datetime.date:
+    try:
+        date = datetime.date.fromisoformat(str(given).strip())
+    except ValueError:
+        raise ValueError("Enter a date as year-month-day, such as 2027-01-11.") from None
+    if not 1000 <= date.year <= 3000:
+        raise ValueError("Enter a date from the year 1000 to 3000.")
+    return date
+
+
+MAX_DAYS = 3650
+SHARE = Number(0, 1, "a share", percent=True, hint="Write 25% as 0.25.")
+COUNT = Number(0, 1_000_000_000, "a whole number", whole=True)
+
+Name = Annotated[str, Text()]
+Share = Annotated[float, SHARE]
+Count = Annotated[int, COUNT]
+Days = Annotated[int, Number(1, MAX_DAYS, "a whole number of days", whole=True)]
+Date = Annotated[datetime.date, PlainValidator(_date, json_schema_input_type=datetime.date)]

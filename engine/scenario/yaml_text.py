@@ -1,0 +1,49 @@
+"""YAML without its guesses: `no`, `007` and `1e-3` stay text until a key says what they are."""
+
+from typing import Any
+
+import yaml
+
+from engine.errors import InputError
+
+MAX_CHARACTERS = 2_000_000
+
+
+class _TextLoader(yaml.BaseLoader):
+    def construct_scalar(self, node: Any) -> Any:
+        is_null = not node.style and node.value in ("", "~", "null")
+        # JSON writes a rare character as two escaped halves, which YAML leaves apart.
+        whole = node.value.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
+        return None if is_null else whole
+
+    def construct_mapping(self, node: Any, deep: bool = False) -> Any:
+        seen = set()
+        for key, _ in node.value:
+            if isinstance(key, yaml.ScalarNode):
+                if key.value in seen:
+                    problem = f"the key '{key.value}' is given twice"
+                    raise yaml.MarkedYAMLError(problem=problem, problem_mark=key.start_mark)
+                seen.add(key.value)
+        return super().construct_mapping(node, deep)
+
+
+def parse_yaml(text: str) -> Any:
+    if len(text) > MAX_CHARACTERS:
+        raise InputError(
+            f"This is over {MAX_CHARACTERS:,} characters long. Check that it is a scenario."
+        )
+    try:
+        return yaml.load(text.replace("\N{NO-BREAK SPACE}", " ").expandtabs(2), _TextLoader)
+    except yaml.MarkedYAMLError as error:
+        line = f"Line {error.problem_mark.line + 1}" if error.problem_mark else "This"
+        raise InputError(
+            f"{line} cannot be read: {error.problem}. Check its indentation, brackets and quotes."
+        ) from None
+    except (yaml.YAMLError, RecursionError):
+        raise InputError(
+            "This cannot be read as YAML. Remove unusual characters and nesting."
+        ) from None
+
+
+def dump_yaml(values: Any) -> str:
+    return yaml.safe_dump(values, sort_keys=False, allow_unicode=True, default_flow_style=None)
