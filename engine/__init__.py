@@ -1,0 +1,43 @@
+"""SIMID's science, with no server or database. These names are its public interface."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from engine.errors import InputError
+
+if TYPE_CHECKING:
+    from engine.population.build.builder import build_population
+    from engine.population.exporting import export_population
+    from engine.population.importing import import_population
+    from engine.population.population import Population
+    from engine.results.results import Results
+    from engine.scenario.scenario import Scenario
+    from engine.simulation import simulate
+
+__all__ = [
+    "InputError",
+    "Population",
+    "Results",
+    "Scenario",
+    "build_population",
+    "export_population",
+    "import_population",
+    "simulate",
+]
+
+# Loaded on first use, so that a command pays only for the libraries that it needs.
+_HOMES = {
+    "Population": "population.population",
+    "Results": "results.results",
+    "Scenario": "scenario.scenario",
+    "build_population": "population.build.builder",
+    "export_population": "population.exporting",
+    "import_population": "population.importing",
+    "simulate": "simulation",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'engine' has no attribute '{name}'")
+    return getattr(import_module(f"engine.{_HOMES[name]}"), name)

@@ -1,0 +1,1 @@
+"""Stochastic outbreaks on the contact network. Start reading at `simulator.py`, then `kernel.py`."""

@@ -1,0 +1,151 @@
+"""Who is immune, and who is infected, on day 0."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.draws import Draw, Key, derive, pick
+from engine.errors import InputError, Problem
+from engine.population.contacts import owners
+from engine.population.population import Population
+from engine.scenario import lookup
+from engine.scenario.ages import age_groups
+from engine.scenario.scenario import IndexCases, Scenario
+
+People = NDArray[np.int32]
+
+
+@dataclass(frozen=True)
+class _Quota:
+    """A number of people to be drawn from among some candidates."""
+
+    position: int  # in the scenario's list
+    candidates: People
+    count: int
+
+
+@dataclass(frozen=True)
+class Start:
+    immune: People
+    index_cases: People
+    exposed: NDArray[np.bool_]
+
+
+class Seeding:
+    """Checks that the scenario's start is possible, and draws it for each replicate."""
+
+    def __init__(self, scenario: Scenario, population: Population) -> None:
+        self._population = population
+        self._exposed = [group.state == "exposed" for group in scenario.index_cases]
+        self._immunity = _immunity_quotas(scenario, population)
+        groups = [
+            _index_quota(n, group, population) for n, group in enumerate(scenario.index_cases)
+        ]
+        # The narrowest first, so that a wide group does not use up a narrow one's candidates.
+        self._groups = sorted(groups, key=lambda group: len(group.candidates))
+        self._band_of = np.full(len(population) if self._immunity else 0, -1, np.int8)
+        for band, quota in enumerate(self._immunity):
+            self._band_of[quota.candidates] = band
+        self.draw(derive(scenario.seed, 1))  # so that an impossible start is refused now
+
+    def draw(self, key: Key) -> Start:
+        taken = np.zeros(len(self._population), np.bool_)
+        immune = self._draw_immune(key, taken)
+        is_immune = np.zeros_like(taken)
+        is_immune[immune] = True
+        picks = [self._draw_index_cases(group, key, is_immune, taken) for group in self._groups]
+        people = np.concatenate([np.empty(0, np.int32), *picks])
+        if is_immune[people].any():
+            immune = self._draw_immune(key, taken)
+        exposed = np.array([self._exposed[group.position] for group in self._groups], np.bool_)
+        return Start(immune, people, exposed.repeat([group.count for group in self._groups]))
+
+    def _draw_immune(self, key: Key, index_cases: NDArray[np.bool_]) -> People:
+        key, spare = derive(key, Draw.IMMUNITY), int(np.count_nonzero(index_cases))
+        picks = [np.empty(0, np.int32)]
+        for band in self._immunity:
+            first = pick(band.candidates, band.count + spare, key)
+            picks.append(first[~index_cases[first]][: band.count])
+        return np.concatenate(picks)
+
+    def _draw_index_cases(
+        self, group: _Quota, key: Key, is_immune: NDArray[np.bool_], taken: NDArray[np.bool_]
+    ) -> People:
+        key = derive(key, Draw.INDEX_CASE, group.position)
+        wanted, free = group.count, group.candidates[:0]
+        while len(free) < group.count and wanted < 4 * len(group.candidates) + group.count:
+            line = pick(group.candidates, wanted, key)
+            free = line[~taken[line] & ~is_immune[line]][: group.count]
+            wanted *= 4
+        taken[free] = True
+        if len(free) < group.count:
+            free = np.concatenate([free, self._instead_of_immunity(group, key, len(free), taken)])
+        return free
+
+    def _instead_of_immunity(
+        self, group: _Quota, key: Key, found: int, taken: NDArray[np.bool_]
+    ) -> People:
+        """Candidates who drew immunity, where it can pass to somebody else of their age."""
+        spare = [
+            len(band.candidates) - band.count - int(taken[band.candidates].sum())
+            for band in self._immunity
+        ]
+        extra: list[int] = []
+        line = pick(group.candidates, len(group.candidates), key)
+        for person in line[~taken[line]].tolist():
+            if found + len(extra) < group.count and spare[self._band_of[person]] > 0:
+                spare[self._band_of[person]] -= 1
+                extra.append(person)
+        if found + len(extra) < group.count:
+            raise InputError(
+                Problem(
+                    f"index_cases[{group.position + 1}]",
+                    f"{group.count:,} index cases are asked for, but only {found + len(extra):,} of "
+                    f"the {len(group.candidates):,} people to choose from are neither immune nor "
+                    "index cases already. Ask for fewer.",
+                )
+            )
+        taken[extra] = True
+        return np.array(extra, np.int32)
+
+
+def _immunity_quotas(scenario: Scenario, population: Population) -> list[_Quota]:
+    disease, age = scenario.disease, population.people.age
+    counted = disease.immune_count is not None
+    quotas = []
+    values = disease.immune if disease.immune_count is None else disease.immune_count
+    for position, (ages, value) in enumerate(age_groups(values)):
+        if value == 0:
+            continue
+        people = np.flatnonzero((ages.start <= age) & (age < ages.stop)).astype(np.int32)
+        count = int(value if counted else value * len(people) + 0.5)
+        if count > len(people):
+            among = f"aged {list(values)[position]}" if isinstance(values, dict) else "in all"
+            message = f"{count:,} are to be immune, but there are {len(people):,} people {among}."
+            raise InputError(Problem("disease.immune_count", f"{message} Enter fewer."))
+        quotas.append(_Quota(position, people, count))
+    return quotas
+
+
+def _index_quota(position: int, group: IndexCases, population: Population) -> _Quota:
+    key = f"index_cases[{position + 1}]"
+    if group.people:
+        people = lookup.person_numbers(population, group.people, f"{key}.people")
+        if len(np.unique(people)) < len(people):
+            raise InputError(Problem(f"{key}.people", "Somebody is listed twice. List each once."))
+        return _Quota(position, people, len(people))
+    eligible = np.ones(len(population), np.bool_)
+    if group.area is not None:
+        area = lookup.numbered(population.areas, group.area, f"{key}.area")
+        eligible &= population.people.area == area
+    if group.place is not None:
+        places = population.places
+        place = lookup.numbered(places, group.place, f"{key}.place")
+        members = places.members[places.member_start[place] : places.member_start[place + 1]]
+        eligible &= np.bincount(members, minlength=len(population)) > 0
+    if group.layer is not None:
+        layer = lookup.layer_number(population, group.layer, f"{key}.layer")
+        in_layer = owners(population.contacts)[population.contacts.layer == layer]
+        eligible &= np.bincount(in_layer, minlength=len(population)) > 0
+    return _Quota(position, np.flatnonzero(eligible).astype(np.int32), group.count or 0)

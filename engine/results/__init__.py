@@ -1,0 +1,1 @@
+"""What comes out of every model, and its summaries, tables and charts."""
