@@ -40,6 +40,7 @@ def listing(names: Sequence[str], most: int = 8) -> str:
 def suggestion(given: str, known: Iterable[str]) -> str:
     """A sentence that offers the nearest known name, or else lists them."""
     names = list(dict.fromkeys(known))
-    if nearest := get_close_matches(given, names[:20_000], n=1):
-        return f"Did you mean '{nearest[0]}'?"
+    by_lower_case = {name.lower(): name for name in names[:20_000]}
+    if nearest := get_close_matches(given.lower(), by_lower_case, n=1, cutoff=0.55):
+        return f"Did you mean '{by_lower_case[nearest[0]]}'?"
     return f"Choose from: {listing(names, 12)}." if names else "There are none to choose from."

@@ -54,7 +54,9 @@ def simulate(
     population = population or _open_population(scenario)
     simulator = Simulator(scenario, population)
     with ExitStack() as cleanup:
-        folder = out and cleanup.enter_context(whole_folder(Path(out), _OUTPUT_FILES.__contains__))
+        folder = None
+        if out is not None:
+            folder = cleanup.enter_context(whole_folder(Path(out), _OUTPUT_FILES.__contains__))
         simulator.warm_up()
         seconds = {"load": time.perf_counter() - began, "simulate": 0.0, "write": 0.0}
         parts = _run_chunks(simulator, workers, line_list, on_progress)

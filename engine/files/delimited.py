@@ -39,6 +39,8 @@ def read_table(path: Path, expected: Sequence[Column]) -> Table:
         for number, row in enumerate(reader, header_row + 2):
             if not "".join(row).strip():
                 continue
+            if len(row[-1]) > 1 and row[-1].endswith("\n") and text.count('"') % 2:
+                raise csv.Error(f"a quote in row {number} is never closed")
             if len(row) != len(headings):
                 row = _fit(row, len(headings), f"{path.name}, row {number}")
             for cells, cell in zip(columns, row, strict=True):

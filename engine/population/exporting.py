@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from engine.files.output import csv_rows, inert, whole_folder, write_csv
 from engine.population.contacts import edges_from
-from engine.population.parts import SEXES, UNKNOWN_AGE
+from engine.population.parts import SEXES, UNKNOWN_AGE, Edges
 from engine.population.population import Population
 
 _FILES = {"people.csv", "edges.csv", "layers.csv"}
@@ -53,7 +53,8 @@ def _write_edges(population: Population, ids: NDArray[np.object_], path: Path) -
     places = labels(population.places.id.tolist())
     with csv_rows(path, ["source", "target", "layer", "place", "weight"]) as append:
         for first in range(0, len(edges.source), _ROWS_AT_ONCE):
-            source, target, layer, place, weight = (a[first : first + _ROWS_AT_ONCE] for a in edges)
+            rows = slice(first, first + _ROWS_AT_ONCE)
+            source, target, layer, place, weight = Edges._make(column[rows] for column in edges)
             weights = weight.astype(str).tolist() or ["1"] * len(source)
             columns = ids[source], ids[target], layers[layer], places[place], weights
             append(zip(*columns, strict=True))

@@ -126,7 +126,7 @@ def _simple(edges: Edges, table: Table, notes: list[str]) -> Edges:
     if repeats := len(low) - loops - len(keep):
         notes.append(f"{table.source}: rows that repeat a pair, counted once: {repeats:,}.")
     weight = edges.weight[keep] if (edges.weight != 1).any() else edges.weight[:0]
-    return Edges(*(column[keep] for column in edges[:4]), weight=weight)
+    return Edges._make([*(column[keep] for column in edges[:4]), weight])
 
 
 def _places(ids: list[str], edges: Edges, layers: list[Layer]) -> parts.Places:

@@ -60,6 +60,10 @@ class Population:
     def __repr__(self) -> str:
         return f"<Population of {len(self):,} people>"
 
+    def __reduce_ex__(self, protocol: Any) -> Any:
+        # A spawned worker maps the same files instead of receiving a copy.
+        return (Population.open, (self.folder,)) if self.folder else super().__reduce_ex__(protocol)
+
     @classmethod
     def open(cls, folder: str | os.PathLike[str]) -> "Population":
         """Map a saved population into memory, where processes share one copy of it."""

@@ -27,7 +27,10 @@ def write_daily(results: Results, path: Path) -> None:
 
 
 def write_replicates(results: Results, path: Path) -> None:
-    columns = {"replicate": results.tallies.replicates, **results.outcomes()}
+    columns: dict[str, NDArray[Any]] = {
+        "replicate": results.tallies.replicates,
+        **results.outcomes(),
+    }
     write_csv(path, list(columns), zip(*(each.tolist() for each in columns.values()), strict=True))
 
 

@@ -35,13 +35,14 @@ class Period(Section):
                 refuse(
                     "sd", f"Enter a standard deviation for the {self.distribution} distribution."
                 )
-        elif self.sd is not None:
-            if not np.allclose(age_table(self.sd)[:-1], implied[self.distribution], rtol=0.01):
-                refuse(
-                    "sd",
-                    f"The {self.distribution} distribution sets its own spread. Remove the "
-                    "standard deviation, or choose normal, lognormal or gamma.",
-                )
+        elif self.sd is not None and not np.allclose(
+            age_table(self.sd)[:-1], implied[self.distribution], rtol=0.01
+        ):
+            refuse(
+                "sd",
+                f"The {self.distribution} distribution sets its own spread. Remove the "
+                "standard deviation, or choose normal, lognormal or gamma.",
+            )
         return self
 
 

@@ -96,6 +96,10 @@ class Scenario(Section):
         """Plain values with the defaults filled in, which `from_dict` reads again."""
         return self.model_dump(mode="json", exclude_none=True)
 
+    def to_short_dict(self) -> dict[str, Any]:
+        """The same without the defaults, for people to read and edit."""
+        return self.model_dump(mode="json", exclude_defaults=True)
+
     def replace(self, **changes: Any) -> "Scenario":
         """A checked copy with some top-level keys changed."""
         return self.from_dict({**self.to_dict(), **changes})

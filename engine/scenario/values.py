@@ -2,9 +2,10 @@
 
 import datetime
 from dataclasses import dataclass
+from numbers import Real
 from typing import Annotated, Any
 
-from pydantic import GetCoreSchemaHandler, GetJsonSchemaHandler, PlainValidator
+from pydantic import BeforeValidator, GetCoreSchemaHandler, GetJsonSchemaHandler
 from pydantic_core import CoreSchema, core_schema
 
 from engine.files.numbers import decimal_mark, is_ambiguous, parse_number
@@ -36,15 +37,9 @@ class Number(Checked):
     hint: str = ""
 
     def parse(self, given: Any) -> float:
-        number = self._from_text(given.strip()) if isinstance(given, str) else given
-        if hasattr(number, "item") and getattr(number, "size", 0) == 1:  # a NumPy scalar
-            number = number.item()
-        if (
-            isinstance(number, bool)
-            or not isinstance(number, int | float)
-            or not self.low <= number <= self.high
-            or (self.whole and number % 1)
-        ):
+        number: Any = self._from_text(given.strip()) if isinstance(given, str) else given
+        is_number = isinstance(number, Real) and not isinstance(number, bool)
+        if not is_number or not self.low <= number <= self.high or (self.whole and number % 1):
             raise ValueError(self._complaint(given))
         return int(number) if self.whole else float(number)
 
@@ -105,4 +100,4 @@ Name = Annotated[str, Text()]
 Share = Annotated[float, SHARE]
 Count = Annotated[int, COUNT]
 Days = Annotated[int, Number(1, MAX_DAYS, "a whole number of days", whole=True)]
-Date = Annotated[datetime.date, PlainValidator(_date, json_schema_input_type=datetime.date)]
+Date = Annotated[datetime.date, BeforeValidator(_date)]

@@ -67,7 +67,7 @@ class _Solver:
         slots = np.bincount(contacts.layer, weights, len(layers))
         daily_hours = slots @ self._model.hours_until[:, 7] / 7 / len(population)
         by_age = self._model.beta1 * self._model.beta2 * self._model.infectious.mean
-        self._exposure = daily_hours * np.average(by_age, weights=population.people_by_age)
+        self._exposure = float(daily_hours * np.average(by_age, weights=population.people_by_age))
 
     def solve(self, r0: float) -> float:
         if r0 == 0:

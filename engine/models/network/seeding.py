@@ -101,9 +101,9 @@ class Seeding:
             raise InputError(
                 Problem(
                     f"index_cases[{group.position + 1}]",
-                    f"{group.count:,} index cases are asked for, but only {found + len(extra):,} of "
-                    f"the {len(group.candidates):,} people to choose from are neither immune nor "
-                    "index cases already. Ask for fewer.",
+                    f"{group.count:,} index cases are asked for, but only {found + len(extra):,} "
+                    f"of the {len(group.candidates):,} people to choose from are neither immune "
+                    "nor index cases already. Ask for fewer.",
                 )
             )
         taken[extra] = True

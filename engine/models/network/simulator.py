@@ -56,7 +56,7 @@ class Simulator:
         return counter.tallies(start_days, line_lists)
 
     def warm_up(self) -> None:
-        """Solve and compile now, so that neither is counted as simulating or done by each worker."""
+        """Solve and compile now, so that each worker need not."""
         no_one = np.empty(0, np.int32)
         outbreak = new_outbreak(self._model)
         kernel.start(self._model, outbreak, no_one, np.empty(0, np.bool_))

@@ -55,10 +55,11 @@ def build_population(
         inputs.HOUSEHOLDS.called(households_column),
         inputs.GROUP.called(group_column),
     )
+    census = inputs.read_census(Path(areas), Path(counts) if counts else None, columns, crs, notes)
     return populate(
-        inputs.read_census(Path(areas), Path(counts) if counts else None, columns, crs, notes),
-        inputs.read_schools(Path(schools), notes) if schools else None,
-        inputs.read_hospitals(Path(hospitals), notes) if hospitals else NO_SITES,
+        census,
+        inputs.read_schools(Path(schools), census, notes) if schools else None,
+        inputs.read_hospitals(Path(hospitals), census, notes) if hospitals else NO_SITES,
         seed,
         notes,
         on_step,

@@ -89,7 +89,8 @@ _HOSPITALS = {
 
 def build_demo_population(on_step: Callable[[str], object] = str) -> Population:
     rng = np.random.default_rng(2006)
-    ids, names, groups, shapes, people, households = [], [], [], [], [], []
+    ids, names, groups, people, households = [], [], [], [], []
+    shapes: list[Any] = []
     for town in _MUNICIPALITIES:
         outline = shapely.Polygon(town.outline)
         shapes += _divide(outline, _settlers(town, outline, rng), town.areas, rng)
@@ -100,7 +101,7 @@ def build_demo_population(on_step: Callable[[str], object] = str) -> Population:
         households.append(
             apportion(town.dwellings, people[-1] * rng.lognormal(0, 0.12, town.areas))
         )
-    in_degrees = shapely.transform(np.array(shapes, object), _to_degrees)
+    in_degrees = shapely.transform(np.array(shapes), _to_degrees)
     homes = np.concatenate(households).astype(np.float64)
     census = Census(ids, names, groups, in_degrees, np.concatenate(people), homes)
     hospitals = Sites(

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+import shapely
 from numpy.typing import NDArray
 
 from engine.errors import InputError, listing
@@ -23,6 +24,7 @@ MIN_AGE, MAX_AGE_COLUMN = Column("min_age"), Column("max_age")
 ENROLMENT = Column("enrolment", ("enrollment", "pupils", "students"))
 
 SCHOOL_AGES = (4, 17)  # assumed where a school gives none
+_NEAR_DEGREES = 1
 
 
 @dataclass(frozen=True)
@@ -128,8 +130,8 @@ def _joined(
     return ids, inside.rows([row_of[code] for code in ids])
 
 
-def read_schools(path: Path, notes: list[str]) -> Schools:
-    table, sites = _read_sites(path, "school", notes)
+def read_schools(path: Path, census: Census, notes: list[str]) -> Schools:
+    table, sites = _read_sites(path, "school", census, notes)
     min_age = table.numbers(MIN_AGE, 0, MAX_AGE, whole=True, default=np.nan)
     max_age = table.numbers(MAX_AGE_COLUMN, 0, MAX_AGE, whole=True, default=np.nan)
     if unaged := int((np.isnan(min_age) | np.isnan(max_age)).sum()):
@@ -143,11 +145,11 @@ def read_schools(path: Path, notes: list[str]) -> Schools:
     return Schools(sites.id, sites.name, sites.location, min_age, max_age, enrolment)
 
 
-def read_hospitals(path: Path, notes: list[str]) -> Sites:
-    return _read_sites(path, "hospital", notes)[1]
+def read_hospitals(path: Path, census: Census, notes: list[str]) -> Sites:
+    return _read_sites(path, "hospital", census, notes)[1]
 
 
-def _read_sites(path: Path, kind: str, notes: list[str]) -> tuple[Table, Sites]:
+def _read_sites(path: Path, kind: str, census: Census, notes: list[str]) -> tuple[Table, Sites]:
     table = read_table(path, [NAME, LATITUDE, LONGITUDE])
     notes += table.notes
     names = table.texts(NAME)
@@ -157,4 +159,10 @@ def _read_sites(path: Path, kind: str, notes: list[str]) -> tuple[Table, Sites]:
     location = np.column_stack(
         [table.numbers(LONGITUDE, -180, 180), table.numbers(LATITUDE, -90, 90)]
     )
+    region = shapely.box(*shapely.total_bounds(census.shape)).buffer(_NEAR_DEGREES)
+    if not shapely.contains_xy(region, *location.T).any():
+        raise InputError(
+            f"{table.source}: no {kind} is in or near the region. Check that the file is this "
+            "region's, and that latitude and longitude are not swapped."
+        )
     return table, Sites(table.ids(PLACE_ID) if table.has(PLACE_ID) else numbered, names, location)

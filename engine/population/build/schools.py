@@ -7,7 +7,6 @@ from numpy.typing import NDArray
 from scipy.cluster.vq import kmeans2
 from scipy.spatial import KDTree
 
-from engine.errors import InputError
 from engine.population.build.inputs import SCHOOL_AGES, Schools
 from engine.population.build.locations import in_space
 from engine.population.parts import NONE
@@ -16,7 +15,6 @@ from engine.population.parts import NONE
 GENERATED_LEVELS = (("elementary", 4, 13, 400), ("secondary", 14, 17, 920))
 NEARBY_SCHOOLS = 6
 WALK_KM = 0.7  # a school this much further away is e times less likely
-TOO_FAR_KM = 100
 _BALANCING_ROUNDS = 25
 
 
@@ -59,11 +57,6 @@ def _nearby(
 ) -> tuple[NDArray[np.float64], NDArray[np.int64]]:
     """Distances and numbers of the nearest schools; too few are padded with infinitely far ones."""
     distance, nearby = KDTree(in_space(schools)).query(in_space(homes), k=NEARBY_SCHOOLS)
-    if distance.min() > TOO_FAR_KM:
-        raise InputError(
-            f"The nearest school is {distance.min():,.0f} km from any home. Check that the schools "
-            "are this region's, and that latitude and longitude are not swapped."
-        )
     return distance, np.minimum(nearby, len(schools) - 1)
 
 

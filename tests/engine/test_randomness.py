@@ -1,0 +1,119 @@
+"""What holds exactly, because draws are keyed."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import stats
+
+from engine import Scenario
+from engine.draws import derive, pick, uniform
+from engine.models.network.simulator import Simulator
+from engine.results.tallies import Tallies
+from tests.samples import network, run, scenario_values
+
+DISEASE = {
+    "transmission": {"rate_per_hour": 0.015},
+    "latent": {"distribution": "gamma", "days": 1.5, "sd": 1},
+    "infectious": {"distribution": "lognormal", "days": 4, "sd": 2},
+    "immune": {"18+": 0.1},
+    "fatality": 0.05,
+}
+MEASURE = {"kind": "reduce", "by": 0.5, "start": {"day": 20}, "days": 21}
+seeds = st.integers(0, 10**15 - 1)
+
+
+def assert_identical(one, other):
+    np.testing.assert_equal(vars(one), vars(other))
+
+
+def infections_until(results, day):
+    cases = results.tallies.line_list
+    return cases[cases["day"] <= day].tolist()
+
+
+@pytest.mark.parametrize("workers", [2, 4])
+def test_workers_change_nothing(town, workers):
+    keys = {"seed": 7, "replicates": 8, "days": 60, "measures": [MEASURE]}
+    alone = run(town, DISEASE, **keys)
+    run(town, seed=3)
+    assert_identical(run(town, DISEASE, workers=workers, **keys).tallies, alone.tallies)
+    assert len({tuple(row) for row in alone.daily("infectious")}) == 8
+
+
+@given(seed=seeds, cuts=st.sets(st.integers(2, 6)), order=st.randoms())
+def test_chunks_and_their_order_change_nothing(town, seed, cuts, order):
+    scenario = Scenario.from_dict(scenario_values(DISEASE, seed=seed, measures=[MEASURE]))
+    simulator = Simulator(scenario, town)
+    edges = [1, *sorted(cuts), 7]
+    pieces = list(map(range, edges, edges[1:]))
+    done = {p: simulator.run(p, with_line_list=True) for p in order.sample(pieces, len(pieces))}
+    merged = Tallies.merged(Tallies.from_bytes(done[piece].to_bytes()) for piece in pieces)
+    assert_identical(merged, Simulator(scenario, town).run(range(1, 7), with_line_list=True))
+
+
+@given(seed=seeds, days=st.integers(1, 60))
+def test_a_longer_run_starts_with_the_shorter(town, seed, days):
+    short, long = (run(town, DISEASE, seed=seed, days=n, measures=[MEASURE]) for n in (days, 120))
+    assert infections_until(short, days) == infections_until(long, days)
+    for series in short.tallies.by_age:
+        np.testing.assert_equal(short.by_age(series), long.by_age(series)[:, : days + 1])
+
+
+@given(seed=seeds)
+def test_more_replicates_start_with_the_fewer(town, seed):
+    few, many = (run(town, DISEASE, seed=seed, replicates=n) for n in (2, 5))
+    np.testing.assert_equal(few.by_age("infectious"), many.by_age("infectious")[:2])
+
+
+@given(seed=seeds, day=st.integers(1, 30), by=st.floats(0.01, 1))
+def test_a_measure_changes_nothing_before_its_first_day(town, seed, day, by):
+    measure = {"kind": "reduce", "by": by, "start": {"day": day}}
+    plan, baseline = (run(town, DISEASE, seed=seed, measures=each) for each in ([measure], []))
+    assert infections_until(plan, day - 1) == infections_until(baseline, day - 1)
+    np.testing.assert_equal(plan.daily("dead")[:, :day], baseline.daily("dead")[:, :day])
+
+
+@pytest.mark.parametrize(
+    "idle",
+    [
+        {"kind": "reduce", "by": 0},
+        {"kind": "close", "start": {"day": 61}},
+        {"kind": "close", "start": {"total_infections": 100_000}},
+    ],
+)
+def test_a_measure_with_no_effect_changes_nothing(town, idle):
+    plan, baseline = (run(town, DISEASE, days=60, measures=m) for m in ([idle, MEASURE], [MEASURE]))
+    assert infections_until(plan, 60) == infections_until(baseline, 60)
+
+
+def test_two_plans_meet_the_same_luck(town):
+    def infections(seed, *measures):
+        results = run(town, DISEASE, days=35, replicates=100, seed=seed, measures=list(measures))
+        return results.outcomes()["infections"]
+
+    baseline, late = infections(1), MEASURE | {"start": {"day": 30}}
+    paired, unpaired = baseline - infections(1, late), baseline - infections(2, late)
+    assert paired.mean() > 0
+    assert paired.var() < unpaired.var() / 10
+
+
+def test_the_order_of_the_edges_changes_nothing():
+    edges = [(a, b) for a in range(30) for b in range(a) if (a * b) % 5 == 1]
+    forward, backward = network(edges), network([(b, a) for a, b in reversed(edges)])
+    assert forward.hash == backward.hash
+
+
+def test_draws_for_neighbouring_keys_are_uniform_and_unrelated():
+    draws = np.array([[uniform(derive(1, n, who)) for who in range(3000)] for n in (1, 2)])
+    assert stats.kstest(draws.ravel(), "uniform").pvalue > 0.001
+    assert abs(np.corrcoef(draws)[0, 1]) < 4 / np.sqrt(3000)
+    assert abs(np.corrcoef(draws[0, 1:], draws[0, :-1])[0, 1]) < 4 / np.sqrt(3000)
+
+
+@given(seed=seeds, count=st.integers(0, 500))
+def test_a_larger_pick_starts_with_the_smaller(seed, count):
+    people = np.arange(500, dtype=np.int32)
+    everyone = pick(people, 500, derive(seed))
+    assert sorted(everyone) == people.tolist()
+    assert pick(people, count, derive(seed)).tolist() == everyone[:count].tolist()

@@ -1,0 +1,76 @@
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from engine import InputError
+from engine.files.delimited import read_table
+from engine.files.output import from_inert, inert
+from engine.files.table import Column
+
+NAME, COUNT = Column("name"), Column("count")
+PLAIN = "name,count\nPeñalolén,1200\n007,5\n"
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(content):
+        (tmp_path / "t.csv").write_bytes(content.encode() if isinstance(content, str) else content)
+        return read_table(tmp_path / "t.csv", [NAME, COUNT])
+
+    return read
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        *(PLAIN.encode(code) for code in ("utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252")),
+        *(PLAIN.replace("\n", ending) for ending in ("\r\n", "\r", "\n\n", ",,\n")),
+        *(PLAIN.replace(",", delimiter) for delimiter in (";", "\t", " , ")),
+        "sep=;\n" + PLAIN.replace(",", ";"),
+        "Table 1, people by name\n\n" + PLAIN,
+        PLAIN.replace("name,count", "NAME,Count "),
+        *(PLAIN.replace("1200", number) for number in ('"1,200"', "1200.0", "1 200", "1.2E+3")),
+        PLAIN.replace(",", ";").replace("1200", "1.200"),
+    ],
+)
+def test_ordinary_files_read_alike(read, content):
+    table = read(content)
+    assert table.ids(NAME) == ["Peñalolén", "007"]
+    assert table.numbers(COUNT, 0, 9999, whole=True).tolist() == [1200, 5]
+
+
+def test_an_assumed_encoding_is_told(read):
+    assert "Windows-1252" in read(PLAIN.encode("cp1252")).notes[0]
+
+
+def test_a_decimal_comma(read):
+    assert read('name,count\na,"43,5"\nb,"1,250"').numbers(COUNT, 0, 99).tolist() == [43.5, 1.25]
+
+
+@pytest.mark.parametrize("cell", ["-666666666", "X", "-", "", "nan", "1.5", "1.200", "1e999"])
+def test_what_is_not_a_count_is_named_by_row_and_column(read, cell):
+    with pytest.raises(InputError, match=r"t\.csv, row 3, column 'count'"):
+        read(f"name,count\na,1\nb,{cell}\n").numbers(COUNT, 0, 9999, whole=True)
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("", "is empty"),
+        (b"PK\x03\x04\x00\x00\x01", "not text"),
+        ("name,count\na,1,2\n", "row 2 has 3 cells"),
+        ("title,count\na,1\n", "no 'name' column.* title, count"),
+        ("name,Name\na,b\n", "two columns named"),
+        ("name,count\na,1\na,2\n", "row 3, column 'name': 'a' is also in row 2"),
+        ('count,name\n1,"a\n2,b\n', "stray quote"),
+    ],
+)
+def test_broken_tables_say_why(read, content, message):
+    with pytest.raises(InputError, match=message):
+        read(content).ids(NAME)
+
+
+@given(st.text("'=+-@a1", max_size=4))
+def test_formulas_are_made_inert_and_restored(text):
+    assert not inert(text).startswith(("=", "+", "-", "@"))
+    assert from_inert(inert(text)) == text

@@ -1,0 +1,73 @@
+"""Small populations and scenarios for tests."""
+
+import json
+import os
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from engine import Scenario, import_population, simulate
+
+EXAMPLES = Path(__file__).parents[1] / "examples"
+
+
+def require(condition, reason):
+    """Skip for want of something, except in CI, which must have everything."""
+    if not condition:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+
+
+def write_rows(path, header, rows):
+    lines = [header, *(",".join(map(str, row)) for row in rows)]
+    path.write_text("\n".join(lines) + "\n", encoding="utf-8")
+    return path
+
+
+def network(edges, people=None, edge_header="source,target", people_header="id,age"):
+    with tempfile.TemporaryDirectory() as folder:
+        edge_file = write_rows(Path(folder, "edges.csv"), edge_header, edges)
+        people_file = people and write_rows(Path(folder, "people.csv"), people_header, people)
+        return import_population(edge_file, people=people_file)
+
+
+def pairs(count, ages=(30, 30)):
+    """Couples with no other contacts. The first of each is in the area `first`."""
+    return network(
+        [(2 * n, 2 * n + 1) for n in range(count)],
+        [(n, ages[n % 2], ("first", "second")[n % 2]) for n in range(2 * count)],
+        people_header="id,age,area",
+    )
+
+
+def scenario_values(disease=None, **keys):
+    defaults = {"transmission": {"probability_per_day": 0.1}, "infectious": {"days": 5}}
+    return {"days": 30, "index_cases": [{"count": 5}], "disease": defaults | (disease or {})} | keys
+
+
+def run(population, disease=None, *, workers=1, **keys):
+    scenario = Scenario.from_dict(scenario_values(disease, **keys))
+    return simulate(scenario, population, workers=workers, line_list=True)
+
+
+def assert_mean(values, expected, expected_error=0.0):
+    """Within four standard errors."""
+    error = np.hypot(np.std(values, ddof=1) / np.sqrt(len(values)), expected_error)
+    assert abs(np.mean(values) - expected) <= 4 * error, (np.mean(values), expected, error)
+
+
+def square(west, south=50.0, side=0.01):
+    corners = [(0, 0), (side, 0), (side, side), (0, side), (0, 0)]
+    return {"type": "Polygon", "coordinates": [[[west + x, south + y] for x, y in corners]]}
+
+
+def write_areas(path, rows, shapes=None, **extra):
+    """Areas with these properties, as squares in a row unless shapes are given."""
+    shapes = shapes or [square(10 + 0.01 * n) for n in range(len(rows))]
+    features = [
+        {"type": "Feature", "properties": row, "geometry": shape}
+        for row, shape in zip(rows, shapes, strict=True)
+    ]
+    path.write_text(json.dumps({"type": "FeatureCollection", **extra, "features": features}))
+    return path
