@@ -1,0 +1,24 @@
+"""Who is asking."""
+
+from django.core.exceptions import PermissionDenied
+from django.http import HttpRequest
+from rest_framework import authentication, exceptions
+from rest_framework.request import Request
+
+from accounts.models import Token, User
+
+
+class TokenAuthentication(authentication.TokenAuthentication):
+    def authenticate_credentials(self, key: str) -> tuple[User, Token]:
+        tokens = Token.objects.select_related("user").filter(user__is_active=True)
+        if token := tokens.filter(digest=Token.digest_of(key)).first():
+            return token.user, token
+        raise exceptions.AuthenticationFailed(
+            "This token is not valid. Make one with `simid token`."
+        )
+
+
+def user_of(request: HttpRequest | Request) -> User:
+    if not isinstance(request.user, User):
+        raise PermissionDenied
+    return request.user

@@ -1,0 +1,1 @@
+"""Background work. A job is a database row, and the queue carries only ids."""

@@ -1,0 +1,71 @@
+"""Starting and ending jobs."""
+
+import logging
+from collections.abc import Iterable
+
+from celery import current_app
+from django.db import transaction
+from django.utils import timezone
+from kombu.exceptions import OperationalError
+
+from jobs.models import Job, Step
+from jobs.work import KINDS
+
+logger = logging.getLogger(__name__)
+
+QUEUE_DOWN = "The job queue cannot be reached. Try again, and tell your administrator if it lasts."
+
+
+class QueueDownError(Exception):
+    def __init__(self) -> None:
+        super().__init__(QUEUE_DOWN)
+
+
+def start(kind: str, total: int) -> Job:
+    """Make a job, and queue it once the transaction commits, which may raise `QueueDownError`."""
+    job = Job.objects.create(kind=kind, total=total)
+    step = job.steps.create(phase=Step.Phase.PLAN)
+
+    def queue_or_fail() -> None:
+        if not send([step.pk]):
+            fail(job, QUEUE_DOWN)
+            raise QueueDownError
+
+    transaction.on_commit(queue_or_fail)
+    return job
+
+
+def send(step_ids: Iterable[int]) -> bool:
+    """Whether the queue took them. `recovery` finds any that it did not."""
+    try:
+        for step_id in step_ids:
+            current_app.send_task("jobs.run_step", [step_id])
+    except OperationalError as error:
+        logger.warning("The queue cannot be reached: %s", error)
+        return False
+    return True
+
+
+def cancel(job: Job) -> bool:
+    return _abandon(job, Job.Status.CANCELLED, "")
+
+
+def fail(job: Job, reason: str) -> bool:
+    return _abandon(job, Job.Status.FAILED, reason)
+
+
+@transaction.atomic
+def _abandon(job: Job, status: Job.Status, reason: str) -> bool:
+    if ended := end(job, status, reason):
+        KINDS[job.kind].abandon(job)
+    return ended
+
+
+def end(job: Job, status: Job.Status, reason: str = "") -> bool:
+    """False if the job had already ended."""
+    active = Job.objects.filter(pk=job.pk, status=Job.Status.ACTIVE)
+    if not active.update(status=status, error=reason, ended=timezone.now()):
+        return False
+    job.steps.all().delete()
+    job.refresh_from_db()
+    return True

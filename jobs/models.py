@@ -1,0 +1,49 @@
+from django.db import models
+
+
+class Job(models.Model):
+    class Status(models.TextChoices):
+        ACTIVE = "ACTIVE"
+        DONE = "DONE"
+        FAILED = "FAILED"
+        CANCELLED = "CANCELLED"
+
+    kind = models.CharField(max_length=40)
+    status = models.CharField(max_length=10, choices=Status, default=Status.ACTIVE)
+    error = models.TextField(blank=True)
+    done = models.PositiveIntegerField(default=0)
+    total = models.PositiveIntegerField()
+    created = models.DateTimeField(auto_now_add=True)
+    started = models.DateTimeField(null=True)
+    ended = models.DateTimeField(null=True)
+
+    def __str__(self) -> str:
+        return f"{self.kind} job {self.pk}"
+
+
+class Step(models.Model):
+    """A piece of a job that is safe to do twice. Steps are deleted when their job ends."""
+
+    class Phase(models.TextChoices):
+        PLAN = "PLAN"
+        PART = "PART"
+        FINISH = "FINISH"
+
+    job = models.ForeignKey(Job, models.CASCADE, related_name="steps")
+    phase = models.CharField(max_length=10, choices=Phase)
+    position = models.PositiveIntegerField(default=0)
+    arguments = models.JSONField(default=dict)
+    size = models.PositiveIntegerField(default=0)  # its share of the job's total
+    attempts = models.PositiveSmallIntegerField(default=0)
+    sent = models.DateTimeField(auto_now_add=True)
+    leased_until = models.DateTimeField(null=True)  # renewed by the worker that has it
+    is_done = models.BooleanField(default=False)
+    output = models.BinaryField(default=b"")
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["job", "phase", "position"], name="step_once")
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.phase} {self.position} of job {self.job_id}"

@@ -1,0 +1,129 @@
+"""Doing one step on a worker: claim it, hold its lease, and record what came of it."""
+
+import logging
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from datetime import datetime, timedelta
+
+from django.conf import settings
+from django.db import DatabaseError, InterfaceError, OperationalError, connection, transaction
+from django.db.models import F, Q
+from django.utils import timezone
+
+from engine.errors import InputError
+from jobs import control
+from jobs.models import Job, Step
+from jobs.work import KINDS, Part
+
+logger = logging.getLogger(__name__)
+
+MAX_ATTEMPTS = 3
+GAVE_UP = (
+    f"A worker stopped {MAX_ATTEMPTS} times in the same piece of work, perhaps for lack of memory. "
+    "Try again, and tell your administrator if it happens again."
+)
+
+
+def run_step(step_id: int) -> None:
+    """A message that is delivered twice, or after its job has ended, does nothing."""
+    if (step := _claim(step_id)) is None:
+        return
+    if step.attempts > MAX_ATTEMPTS:
+        control.fail(step.job, GAVE_UP)
+        return
+    try:
+        with _lease_held(step):
+            _complete(step, _do(step))
+    except (OperationalError, InterfaceError):
+        raise  # the database is away: the lease runs out and the step is tried again
+    except InputError as error:
+        control.fail(step.job, str(error))
+    except Exception as error:
+        if control.fail(step.job, _unexpected(error)):
+            logger.exception("%s failed", step)
+
+
+def _unexpected(error: Exception) -> str:
+    return (
+        f"SIMID met an error that it did not expect ({type(error).__name__}). "
+        "Your administrator will find the details in the worker's log."
+    )
+
+
+def _claim(step_id: int) -> Step | None:
+    now = timezone.now()
+    free = Q(leased_until=None) | Q(leased_until__lt=now)
+    step = Step.objects.filter(pk=step_id, is_done=False)
+    if not step.filter(free).update(leased_until=_lease_end(), attempts=F("attempts") + 1):
+        return None
+    if claimed := step.select_related("job").first():
+        Job.objects.filter(pk=claimed.job_id, started=None).update(started=now)
+    return claimed
+
+
+def _lease_end() -> datetime:
+    return timezone.now() + timedelta(seconds=settings.JOB_LEASE_SECONDS)
+
+
+@contextmanager
+def _lease_held(step: Step) -> Iterator[None]:
+    finished = threading.Event()
+
+    def renew() -> None:
+        while not finished.wait(settings.JOB_LEASE_SECONDS / 4):
+            try:
+                Step.objects.filter(pk=step.pk).update(leased_until=_lease_end())
+            except (DatabaseError, InterfaceError):
+                logger.warning("The lease of %s could not be renewed", step)
+            finally:
+                connection.close()
+
+    threading.Thread(target=renew, daemon=True).start()
+    try:
+        yield
+    finally:
+        finished.set()
+
+
+def _do(step: Step) -> Callable[[], None]:
+    """The slow work, outside any transaction. Returns what is to be recorded."""
+    job, work = step.job, KINDS[step.job.kind]
+    if step.phase == Step.Phase.PLAN:
+        parts = work.plan(job)
+        return lambda: _add_steps(job, Step.Phase.PART, parts)
+    if step.phase == Step.Phase.PART:
+        output = work.do(job, step.arguments)
+        return lambda: _record_part(step, output)
+    done = list(job.steps.filter(phase=Step.Phase.PART).defer("output").order_by("position"))
+    outputs = (bytes(Step.objects.get(pk=each.pk).output) for each in done)  # one at a time
+    store = work.finish(job, [Part(each.arguments, each.size) for each in done], outputs)
+
+    def finish() -> None:
+        store()
+        control.end(job, Job.Status.DONE)
+
+    return finish
+
+
+@transaction.atomic
+def _complete(step: Step, record: Callable[[], None]) -> None:
+    # The lock on the job orders this against other workers and against Cancel.
+    active = Job.objects.select_for_update().filter(pk=step.job_id, status=Job.Status.ACTIVE)
+    if active.first() and Step.objects.filter(pk=step.pk, is_done=False).update(is_done=True):
+        record()
+
+
+def _record_part(step: Step, output: bytes) -> None:
+    Step.objects.filter(pk=step.pk).update(output=output)
+    Job.objects.filter(pk=step.job_id).update(done=F("done") + step.size)
+    if not step.job.steps.filter(is_done=False).exists():
+        _add_steps(step.job, Step.Phase.FINISH, [Part({}, 0)])
+
+
+def _add_steps(job: Job, phase: Step.Phase, parts: list[Part]) -> None:
+    steps = Step.objects.bulk_create(
+        Step(job=job, phase=phase, position=position, arguments=part.arguments, size=part.size)
+        for position, part in enumerate(parts)
+    )
+    transaction.on_commit(lambda: control.send(step.pk for step in steps))

@@ -1,0 +1,145 @@
+from datetime import timedelta
+
+import pytest
+from celery import current_app
+from django.db import transaction
+from django.utils import timezone
+from kombu.exceptions import OperationalError
+
+from engine import InputError
+from jobs import control, steps
+from jobs.models import Job, Step
+from jobs.recovery import requeue_lost_steps
+from jobs.work import KINDS, Part
+
+
+class Spelling:
+    """A job whose parts are the letters of a word."""
+
+    def __init__(self):
+        self.done, self.stored, self.abandoned = [], [], 0
+        self.while_doing = lambda: None
+
+    def plan(self, job):
+        return [Part({"letter": letter}, 1) for letter in "word"]
+
+    def do(self, job, arguments):
+        self.while_doing()
+        self.done.append(arguments["letter"])
+        return arguments["letter"].encode()
+
+    def finish(self, job, parts, outputs):
+        word = b"".join(outputs)
+        return lambda: self.stored.append(word)
+
+    def abandon(self, job):
+        self.abandoned += 1
+
+
+@pytest.fixture
+def work(monkeypatch):
+    monkeypatch.setitem(KINDS, "spelling", Spelling())
+    return KINDS["spelling"]
+
+
+@pytest.fixture
+def job(work, queue):
+    """Planned, with its four parts waiting."""
+    job = control.start("spelling", 4)
+    steps.run_step(queue.popleft())
+    return job
+
+
+def state(job):
+    job.refresh_from_db()
+    return job.status, job.done
+
+
+def an_hour_ago():
+    return timezone.now() - timedelta(hours=1)
+
+
+def test_messages_may_come_twice_and_in_any_order(job, work, queue):
+    while queue:
+        message = queue.pop()
+        steps.run_step(message)
+        steps.run_step(message)
+    assert (work.done, work.stored) == (list("drow"), [b"word"])
+    assert state(job) == ("DONE", 4)
+    assert not Step.objects.exists()
+
+
+def test_a_step_that_outlives_its_lease_counts_once(job, work, queue):
+    message = queue.popleft()
+
+    def another_worker_takes_over():
+        work.while_doing = lambda: None
+        Step.objects.update(leased_until=an_hour_ago())
+        steps.run_step(message)
+
+    work.while_doing = another_worker_takes_over
+    steps.run_step(message)
+    queue.drain()
+    assert (work.done, work.stored, state(job)) == (list("wword"), [b"word"], ("DONE", 4))
+
+
+def test_a_job_is_queued_only_once_its_row_is_committed(work, queue):
+    with transaction.atomic():
+        control.start("spelling", 4)
+        assert not queue
+    assert len(queue) == 1
+
+
+def test_cancelling_in_mid_step_stores_nothing(job, work, queue):
+    work.while_doing = lambda: control.cancel(job)
+    queue.drain()
+    assert (work.done, work.stored, work.abandoned) == (["w"], [], 1)
+    assert state(job) == ("CANCELLED", 0)
+
+
+@pytest.mark.parametrize(
+    ("error", "reason"),
+    [
+        (InputError("Enter less."), "Enter less."),
+        (KeyError("/secret/path"), "did not expect (KeyError)."),
+    ],
+)
+def test_an_error_ends_the_job_with_its_reason(job, work, queue, error, reason):
+    def fail():
+        raise error
+
+    work.while_doing = fail
+    queue.drain()
+    assert (state(job), work.abandoned) == (("FAILED", 0), 1)
+    assert reason in job.error
+    assert "secret" not in job.error
+
+
+def test_lost_messages_are_sent_again_once_the_workers_are_idle(job, work, queue):
+    first = queue.popleft()
+    queue.clear()
+    Step.objects.update(sent=an_hour_ago())
+    Step.objects.filter(pk=first).update(leased_until=timezone.now() + timedelta(hours=1))
+    requeue_lost_steps()
+    assert not queue
+    Step.objects.filter(pk=first).update(leased_until=an_hour_ago())
+    requeue_lost_steps()
+    queue.drain()
+    assert work.stored == [b"word"]
+
+
+def test_a_step_that_keeps_killing_workers_fails_the_job(job, queue):
+    Step.objects.filter(pk=queue[0]).update(attempts=steps.MAX_ATTEMPTS, leased_until=an_hour_ago())
+    queue.drain()
+    assert state(job) == ("FAILED", 0)
+    assert "stopped 3 times" in job.error
+
+
+def test_with_the_queue_down_the_job_fails_at_once(work, queue, monkeypatch):
+    def refuse(*_):
+        raise OperationalError
+
+    monkeypatch.setattr(current_app._get_current_object(), "send_task", refuse)
+    with pytest.raises(control.QueueDownError):
+        control.start("spelling", 4)
+    assert (Job.objects.get().status, work.abandoned) == ("FAILED", 1)
