@@ -1,0 +1,1 @@
+"""Regions: their populations, areas and places, and the geometry that maps draw."""

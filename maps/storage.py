@@ -1,0 +1,40 @@
+"""Populations' arrays in Django's file storage, which workers on any machine can reach."""
+
+import shutil
+import tempfile
+from functools import lru_cache
+from pathlib import Path
+
+from django.conf import settings
+from django.core.files import File
+from django.core.files.storage import FileSystemStorage, default_storage
+from filelock import FileLock
+
+from engine.files.output import whole_folder
+from engine.population.population import FILES, Population
+
+
+def store_population(population: Population) -> None:
+    with tempfile.TemporaryDirectory() as scratch:
+        population.save(scratch)
+        for name in FILES:
+            stored_name = f"populations/{population.hash}/{name}"
+            default_storage.delete(stored_name)  # left by an attempt that was cut short
+            with Path(scratch, name).open("rb") as file:
+                default_storage.save(stored_name, File(file))
+
+
+@lru_cache(maxsize=4)
+def open_population(content_hash: str) -> Population:
+    stored_folder = f"populations/{content_hash}"
+    if isinstance(default_storage, FileSystemStorage):
+        return Population.open(default_storage.path(stored_folder))
+    local_copy = settings.DATA_DIR / "cache" / stored_folder
+    with FileLock(f"{local_copy}.lock"):
+        if not local_copy.exists():
+            with whole_folder(local_copy, FILES.__contains__) as scratch:
+                for name in FILES:
+                    source = default_storage.open(f"{stored_folder}/{name}")
+                    with source, (scratch / name).open("wb") as copy:
+                        shutil.copyfileobj(source, copy)
+    return Population.open(local_copy)

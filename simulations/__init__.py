@@ -1,0 +1,1 @@
+"""Simulations: their lifecycle, who may see them, their runs and stored results."""

@@ -1,0 +1,44 @@
+"""May this user do this to that simulation? Every page and route asks here."""
+
+from enum import Enum
+
+from django.core.exceptions import PermissionDenied
+from django.db.models import Q, QuerySet
+from django.http import Http404
+
+from accounts.models import User
+from simulations.models import Simulation
+
+
+class Right(Enum):
+    VIEW = "see this simulation"
+    COPY = "make simulations: only Scenario Managers can"
+    CHANGE = "change this simulation: only its owner can"
+
+
+def permitted(user: User, right: Right = Right.VIEW) -> QuerySet[Simulation]:
+    """The simulations over which the user has the right."""
+    simulations = Simulation.objects.select_related("owner", "region", "run__job")
+    if right is not Right.VIEW and not user.is_manager:
+        return simulations.none()
+    if right is Right.CHANGE:
+        return simulations.filter(owner=user)
+    return simulations.filter(Q(owner=user) | Q(pk__in=user.invitations.values("pk")))
+
+
+def may(user: User, right: Right, simulation: Simulation) -> bool:
+    return permitted(user, right).filter(pk=simulation.pk).exists()
+
+
+def simulation_for(user: User, right: Right, pk: int) -> Simulation:
+    """A stranger is told that there is none; somebody who can see it, what they may not do."""
+    if simulation := permitted(user, right).filter(pk=pk).first():
+        return simulation
+    if permitted(user).filter(pk=pk).exists():
+        raise PermissionDenied(f"You cannot {right.value}.")
+    raise Http404("There is no such simulation, or you have not been invited to it.")
+
+
+def require_manager(user: User) -> None:
+    if not user.is_manager:
+        raise PermissionDenied(f"You cannot {Right.COPY.value}.")

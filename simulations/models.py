@@ -1,0 +1,74 @@
+from django.db import models
+
+from accounts.models import User
+from jobs.models import Job
+from maps.models import Area, Region, StoredPopulation
+
+
+class Status(models.TextChoices):
+    DRAFT = "DRAFT"
+    RUNNING = "RUNNING"
+    FINALIZED = "FINALIZED"
+    ARCHIVED = "ARCHIVED"
+
+
+class Simulation(models.Model):
+    """Change one only through `simulations.lifecycle`."""
+
+    name = models.CharField(max_length=200)
+    owner = models.ForeignKey(User, models.PROTECT, related_name="simulations")
+    participants = models.ManyToManyField(User, blank=True, related_name="invitations")
+    region = models.ForeignKey(Region, models.PROTECT)
+    scenario = models.JSONField()
+    status = models.CharField(max_length=10, choices=Status, default=Status.DRAFT)
+    failure = models.TextField(blank=True)  # why the last run came back to the draft
+    run = models.OneToOneField("Run", models.SET_NULL, null=True)  # every status but DRAFT has one
+    created = models.DateTimeField(auto_now_add=True)
+    modified = models.DateTimeField(auto_now=True)
+
+    class Meta:
+        ordering = ["-modified", "-pk"]
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def has_results(self) -> bool:
+        return self.status in (Status.FINALIZED, Status.ARCHIVED)
+
+
+class Run(models.Model):
+    """A scenario and a population as they were when it was started, and then its results."""
+
+    JOB_KIND = "run"
+
+    job = models.OneToOneField(Job, models.PROTECT)
+    scenario = models.JSONField()
+    population = models.ForeignKey(StoredPopulation, models.PROTECT)
+    summary = models.JSONField(null=True)
+
+    def __str__(self) -> str:
+        return f"Run {self.pk}"
+
+
+class RegionSeries(models.Model):
+    """A run's results for the whole region. They are large, so lists do not load them."""
+
+    run = models.OneToOneField(Run, models.CASCADE, related_name="region_series")
+    tallies = models.BinaryField()  # `Tallies` by replicate, day and age band
+    curves = models.JSONField()  # {series: {statistic: [a value for each day]}}
+
+    def __str__(self) -> str:
+        return f"Series of run {self.run_id}"
+
+
+class AreaSeries(models.Model):
+    run = models.ForeignKey(Run, models.CASCADE, related_name="area_series")
+    area = models.ForeignKey(Area, models.PROTECT)
+    sums = models.JSONField()  # {series: [the sum over replicates for each day]}
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["run", "area"], name="area_series_once")]
+
+    def __str__(self) -> str:
+        return f"Series of run {self.run_id} in area {self.area_id}"

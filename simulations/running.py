@@ -1,0 +1,61 @@
+"""A run as a job: chunks of replicates on the workers, merged and stored at the end."""
+
+import json
+from collections.abc import Callable, Iterator
+from functools import lru_cache
+from typing import Any
+
+from django.utils import timezone
+
+from engine.models.network.simulator import Simulator
+from engine.results.results import Results
+from engine.results.tallies import Tallies
+from engine.scenario.scenario import Scenario
+from engine.simulation import chunks
+from jobs.models import Job
+from jobs.work import Part
+from maps.storage import open_population
+from simulations import lifecycle
+from simulations.stored_results import prepare_to_store
+
+
+class RunWork:
+    def plan(self, job: Job) -> list[Part]:
+        simulator = _simulator_of(job)
+        # Solved here once, so that every chunk has the same rate whichever machine runs it.
+        rate = simulator.solved_rate
+        return [
+            Part({"first": piece[0], "last": piece[-1], "solved_rate": rate}, len(piece))
+            for piece in chunks(simulator.scenario, simulator.population)
+        ]
+
+    def do(self, job: Job, arguments: dict[str, Any]) -> bytes:
+        simulator = _simulator_of(job)
+        simulator.solved_rate = arguments["solved_rate"]
+        return simulator.run(range(arguments["first"], arguments["last"] + 1)).to_bytes()
+
+    def finish(self, job: Job, parts: list[Part], outputs: Iterator[bytes]) -> Callable[[], None]:
+        simulator = _simulator_of(job)
+        tallies = Tallies.merged(map(Tallies.from_bytes, outputs))
+        rate = parts[0].arguments["solved_rate"]
+        seconds = {"simulate": (timezone.now() - (job.started or job.created)).total_seconds()}
+        results = Results(simulator.scenario, simulator.population, tallies, rate, seconds)
+        store = prepare_to_store(job.run, results)
+
+        def store_and_finalize() -> None:
+            store()
+            lifecycle.finalize(job.run)
+
+        return store_and_finalize
+
+    def abandon(self, job: Job) -> None:
+        lifecycle.return_to_draft(job.run, job.error)
+
+
+def _simulator_of(job: Job) -> Simulator:
+    return _simulator(json.dumps(job.run.scenario), job.run.population.hash)
+
+
+@lru_cache(maxsize=1)  # a worker mostly takes several chunks of one run in a row
+def _simulator(scenario: str, population_hash: str) -> Simulator:
+    return Simulator(Scenario.from_dict(json.loads(scenario)), open_population(population_hash))

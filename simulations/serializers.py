@@ -1,0 +1,63 @@
+from typing import Any
+
+from django.db import transaction
+from drf_spectacular.utils import extend_schema_field
+from rest_framework import serializers
+
+from accounts.authentication import user_of
+from accounts.models import User
+from jobs.models import Job
+from simulations import lifecycle
+from simulations.models import Simulation
+
+
+@extend_schema_field({"type": "object", "additionalProperties": True})
+class ScenarioField(serializers.JSONField):
+    def to_internal_value(self, data: Any) -> Any:
+        if not isinstance(data, dict):
+            raise serializers.ValidationError("Give the scenario as an object of keys and values.")
+        return data
+
+
+class ProgressSerializer(serializers.ModelSerializer[Job]):
+    class Meta:
+        model = Job
+        fields = ["done", "total"]
+
+
+class SimulationSerializer(serializers.ModelSerializer[Simulation]):
+    name = serializers.CharField(required=False, help_text="Overrides the scenario's name.")
+    scenario = ScenarioField(help_text="As in a scenario file, with a region's id as `population`.")
+    owner = serializers.CharField(source="owner.username", read_only=True)
+    participants = serializers.SlugRelatedField(
+        slug_field="username", many=True, required=False, queryset=User.objects.all()
+    )
+    progress = ProgressSerializer(source="run.job", read_only=True, allow_null=True)
+
+    class Meta:
+        model = Simulation
+        fields = [
+            *("id", "name", "status", "scenario", "owner", "participants"),
+            *("progress", "failure", "created", "modified"),
+        ]
+        read_only_fields = ["status", "failure"]
+
+    @transaction.atomic
+    def create(self, validated_data: dict[str, Any]) -> Simulation:
+        simulation = lifecycle.create(user_of(self.context["request"]), _scenario(validated_data))
+        simulation.participants.set(validated_data.get("participants", []))
+        return simulation
+
+    @transaction.atomic
+    def update(self, instance: Simulation, validated_data: dict[str, Any]) -> Simulation:
+        if validated_data.keys() & {"name", "scenario"}:
+            lifecycle.save(instance, _scenario(validated_data, instance))
+        if "participants" in validated_data:
+            instance.participants.set(validated_data["participants"])
+        return instance
+
+
+def _scenario(given: dict[str, Any], stored: Simulation | None = None) -> dict[str, Any]:
+    scenario = given["scenario"] if "scenario" in given or stored is None else stored.scenario
+    name = given.get("name") or scenario.get("name") or (stored and stored.name)
+    return {**scenario, "name": name}
