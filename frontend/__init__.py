@@ -1,0 +1,1 @@
+"""Pages: views, forms, templates, styles and scripts. No rules live here."""

@@ -1,0 +1,73 @@
+// The results page: one day and one outcome, shown on the map and the curve together.
+
+import { keepView, readView } from "./address.js";
+import { Choropleth } from "./choropleth.js";
+import { Curve } from "./curve.js";
+import { element } from "./dom.js";
+import { dayLabel, formatNumber } from "./format.js";
+import { OUTCOMES, areaValues } from "./outcomes.js";
+import { Player } from "./player.js";
+
+const byId = (id) => document.getElementById(id);
+const settings = JSON.parse(byId("viewer-settings").textContent);
+const view = readView(location.search, settings.days);
+const answers = new Map();
+
+async function load(path) {
+  if (!answers.has(path)) {
+    const response = await fetch(settings.api + path);
+    if (!response.ok) throw new Error(`the server answered ${response.status}`);
+    answers.set(path, await response.json());
+  }
+  return answers.get(path);
+}
+
+function report(error) {
+  byId("trouble").textContent = `The results could not be loaded (${error.message}). Reload the page.`;
+  byId("trouble").hidden = false;
+}
+
+async function start() {
+  const hasMap = byId("map") !== null;
+  const [{ curves }, geography] = await Promise.all([load("results/"), hasMap && load("geography/")]);
+  const map = hasMap ? new Choropleth(byId("map"), byId("legend"), geography, settings.tiles) : null;
+  const player = new Player(byId("day"), byId("play"), showDay);
+  const curve = new Curve(byId("curve"), settings.startDate, (day) => player.seek(day));
+  const chooser = byId("outcome");
+
+  function showDay(day) {
+    view.day = day;
+    map?.setDay(day);
+    curve.setDay(day);
+    const { median, low, high } = curves[view.outcome];
+    const range = low[day] === high[day] ? "" : `${formatNumber(Math.round(low[day]))} to ${formatNumber(Math.round(high[day]))}`;
+    byId("reading").replaceChildren(element("strong", formatNumber(median[day])), " ", range);
+    byId("today").textContent = dayLabel(settings.startDate, day);
+    byId("day").setAttribute("aria-valuetext", byId("today").textContent);
+    keepView(view);
+  }
+
+  async function showOutcome(outcome) {
+    const { label, series, cumulative } = OUTCOMES[outcome];
+    const sums = hasMap && (await load(`areas/?series=${series}`));
+    if (chooser.value !== outcome) return; // another was chosen while this one loaded
+    view.outcome = outcome;
+    map?.setOutcome(label, areaValues(sums, geography.areas.features.map((area) => area.properties.people), cumulative));
+    curve.setOutcome(label, curves[outcome]);
+    byId("curve-title").textContent = `${label}, whole region`;
+    showDay(player.day);
+  }
+
+  chooser.append(...Object.entries(OUTCOMES).map(([key, { label }]) => new Option(label, key)));
+  chooser.value = view.outcome;
+  chooser.addEventListener("change", () => showOutcome(chooser.value).catch(report));
+  const { median } = curves.infectious;
+  // Open while the outbreak is rising, when the map shows best where it comes from.
+  const peak = Math.max(...median);
+  byId("day").value = view.day ?? median.findIndex((count) => count >= peak / 5);
+  await showOutcome(view.outcome);
+  for (const control of [byId("day"), byId("play"), chooser]) control.disabled = false;
+  byId("viewer").removeAttribute("aria-busy");
+}
+
+start().catch(report);

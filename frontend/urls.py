@@ -1,0 +1,27 @@
+from django.contrib.auth.views import LoginView, LogoutView
+from django.urls import path, re_path
+
+from frontend.forms.accounts import SignInForm
+from frontend.views import home, parameters, simulation
+from simulations.lifecycle import ACTIONS
+
+sign_in = LoginView.as_view(template_name="frontend/sign_in.html", form_class=SignInForm)
+
+urlpatterns = [
+    path("", home.home, name="home"),
+    path("sign-in/", sign_in, name="sign-in"),
+    path("sign-out/", LogoutView.as_view(), name="sign-out"),
+    path("simulations/new/", parameters.create, name="create"),
+    path("simulations/epicentres/", parameters.epicentres, name="epicentres"),
+    path("simulations/<int:pk>/", simulation.show, name="simulation"),
+    path("simulations/<int:pk>/edit/", parameters.edit, name="edit"),
+    path("simulations/<int:pk>/progress/", simulation.progress, name="progress"),
+    path("simulations/<int:pk>/invite/", simulation.invite, name="invite"),
+    path("simulations/<int:pk>/copy/", simulation.save_as, name="copy"),
+    path("simulations/<int:pk>/delete/", simulation.delete, name="delete"),
+    re_path(
+        rf"^simulations/(?P<pk>[0-9]+)/(?P<action>{'|'.join(ACTIONS)})/$",
+        simulation.act,
+        name="act",
+    ),
+]
