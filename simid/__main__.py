@@ -1,0 +1,3 @@
+from simid.cli import main
+
+main()

@@ -1,0 +1,31 @@
+"""The `simid` command. Each command imports what it needs when it runs, so that help is quick."""
+
+from typing import Any
+
+import click
+
+from engine.errors import InputError
+from engine.version import __version__
+from simid.cli import population, run, server
+
+
+class _BadInput(click.ClickException):
+    exit_code = 2
+
+
+class _Commands(click.Group):
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except InputError as error:
+            raise _BadInput(str(error)) from None
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="simid")
+def main() -> None:
+    """Simulate outbreaks on a region's contact network."""
+
+
+for command in (run.run, population.population, *server.COMMANDS):
+    main.add_command(command)

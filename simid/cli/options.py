@@ -1,0 +1,38 @@
+"""What several commands share."""
+
+import os
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+if TYPE_CHECKING:
+    from tqdm import tqdm
+
+PATH = click.Path(path_type=Path)
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
+
+
+out = click.option("--out", type=PATH, required=True, metavar="DIR", help="The folder to write.")
+workers = click.option(
+    "--workers",
+    type=click.IntRange(1, 512),
+    default=_cores,
+    metavar="N",
+    help="Processes that run replicates.  [default: one for each core]",
+)
+data = click.option(
+    "--data", type=PATH, metavar="DIR", help="The server's data folder.  [default: simid-data]"
+)
+
+
+def progress_bar(total: int, description: str, unit: str) -> "tqdm[Any]":
+    from tqdm import tqdm
+
+    tqdm.monitor_interval = 0  # no watching thread, since workers are forked
+    interval = 0.1 if sys.stderr.isatty() else 2
+    return tqdm(total=total, desc=description, unit=f" {unit}", mininterval=interval, delay=0.5)

@@ -1,0 +1,48 @@
+from pathlib import Path
+from typing import Any
+
+import click
+
+import engine
+from simid.cli import options
+
+
+@click.command()
+@click.argument("scenario_file", type=options.PATH, metavar="SCENARIO")
+@options.out
+@options.workers
+@click.option("--line-list", is_flag=True, help="Also write who infected whom, as infections.csv.")
+def run(scenario_file: Path, out: Path, workers: int, line_list: bool) -> None:
+    """Run a scenario file (YAML or JSON) and write its results."""
+    scenario = engine.Scenario.read(scenario_file)
+    with options.progress_bar(scenario.replicates, "Simulating", "replicates") as bar:
+        try:
+            results = engine.simulate(
+                scenario, out=out, workers=workers, line_list=line_list, on_progress=bar.update
+            )
+        except engine.InputError as error:
+            raise error.within(scenario_file.name) if error.problems[0].key else error from None
+    click.echo(_headline(results.summary()))
+    click.echo(f"Results are in {out}")
+
+
+def _headline(summary: dict[str, Any]) -> str:
+    lines = [
+        "{name}: {replicates:,} replicates of {days:,} days among {people:,} people".format(
+            **summary
+        ),
+        f"{'':<18}{'median':>10}   95% of replicates",
+    ]
+    for name, label, style in (
+        ("infections", "Infections", ",.0f"),
+        ("attack_rate", "Attack rate", ".1%"),
+        ("deaths", "Deaths", ",.0f"),
+        ("peak_infectious", "Peak infectious", ",.0f"),
+        ("peak_day", "Peak day", ",.0f"),
+    ):
+        figures = summary["outcomes"][name]
+        median, low, high = (format(figures[key], style) for key in ("median", "low", "high"))
+        lines.append(f"  {label:<16}{median:>10}   {low} to {high}")
+    if share := summary["share_still_going"]:
+        lines.append(f"The outbreak is not over on the last day in {share:.0%} of replicates.")
+    return "\n".join([*lines, summary["caveat"]])

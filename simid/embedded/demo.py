@@ -1,0 +1,62 @@
+"""The demo's users, region and sample simulations."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+from django.conf import settings
+from django.db import transaction
+
+from accounts.models import Role, User
+from accounts.users import add_user
+from engine.population.build import demo_region
+from engine.scenario.yaml_text import parse_yaml
+from maps.models import Region
+from maps.regions import add_region
+from simid.environment import write_private
+from simulations import lifecycle
+from simulations.models import Simulation, Status
+
+
+def ensure_users() -> dict[str, str]:
+    """The demo users' passwords, leaving out any that is no longer the generated one."""
+    path = settings.DATA_DIR / "demo-passwords.json"
+    passwords = json.loads(path.read_text()) if path.exists() else {}
+    with transaction.atomic():
+        for role in Role.values:
+            if not User.objects.filter(username=role).exists():
+                passwords[role] = add_user(role, role)[1]
+        write_private(path, json.dumps(passwords))
+    users = User.objects.filter(username__in=passwords).order_by("username")
+    return {
+        u.username: passwords[u.username] for u in users if u.check_password(passwords[u.username])
+    }
+
+
+def is_set_up() -> bool:
+    return Region.objects.filter(name=demo_region.NAME).exists()
+
+
+def set_up() -> None:
+    """Add the region and samples, all or nothing, and start the samples' runs."""
+    population = demo_region.build_demo_population()
+    manager, participant = (User.objects.get(username=role) for role in Role.values)
+    with transaction.atomic():
+        region = add_region(demo_region.NAME, population, is_synthetic=True)
+        for sample in reversed(_samples()):
+            simulation = lifecycle.create(
+                manager, {**sample["scenario"], "population": region.slug}
+            )
+            if "shared" in sample["as"]:
+                simulation.participants.add(participant)
+            if "finalized" in sample["as"]:
+                lifecycle.run(simulation)
+
+
+def samples_are_done() -> bool:
+    names = [sample["scenario"]["name"] for sample in _samples()]
+    return not Simulation.objects.filter(status=Status.RUNNING, name__in=names).exists()
+
+
+def _samples() -> list[dict[str, Any]]:
+    return parse_yaml(Path(__file__).with_name("samples.yaml").read_text(encoding="utf-8"))

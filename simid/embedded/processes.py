@@ -1,0 +1,60 @@
+"""Child processes that start and stop together."""
+
+import contextlib
+import ctypes
+import os
+import signal
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Sequence
+from typing import Self
+
+_GRACE_SECONDS = 8
+_PR_SET_PDEATHSIG = 1
+
+
+class ServiceError(Exception):
+    pass
+
+
+class Processes:
+    def __init__(self) -> None:
+        self._running: dict[str, subprocess.Popen[bytes]] = {}
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        for interrupt in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(interrupt, signal.SIG_IGN)  # a second Ctrl-C must not strand a child
+        for process in reversed(self._running.values()):
+            process.terminate()
+            with contextlib.suppress(subprocess.TimeoutExpired):
+                process.wait(_GRACE_SECONDS)
+            with contextlib.suppress(ProcessLookupError, PermissionError):
+                os.killpg(process.pid, signal.SIGKILL)
+            process.wait()
+
+    def start(self, name: str, command: Sequence[str], pass_fds: Sequence[int] = ()) -> None:
+        # In a session of its own, so that Ctrl-C reaches only us and we stop them in order.
+        self._running[name] = subprocess.Popen(
+            command,
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.DEVNULL,
+            pass_fds=pass_fds,
+            start_new_session=True,
+            preexec_fn=_end_with_parent if sys.platform == "linux" else None,
+        )
+
+    def wait_until(self, is_ready: Callable[[], object]) -> None:
+        """Raises `ServiceError` if a process ends first."""
+        while not is_ready():
+            for name, process in self._running.items():
+                if process.poll() is not None:
+                    raise ServiceError(f"The {name} stopped (status {process.returncode}).")
+            time.sleep(0.2)
+
+
+def _end_with_parent() -> None:
+    ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGTERM)

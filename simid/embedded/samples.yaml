@@ -1,0 +1,36 @@
+# The demo's simulations. Every disease figure here is assumed, for illustration.
+- as: [finalized, shared]
+  scenario:
+    name: Influenza from a school
+    start_date: 2027-01-11
+    days: 180
+    replicates: 20
+    disease: &influenza
+      transmission: {r0: 1.6}
+      latent: {distribution: gamma, days: 1.2, sd: 0.5}
+      infectious: {distribution: gamma, days: 4.1, sd: 1.5}
+      fatality: {0-64: 0.0001, 65+: 0.005}
+    index_cases: &in_a_school
+      - {count: 10, place: school-12}
+- as: [finalized]
+  scenario:
+    name: Influenza, with schools closed for four weeks
+    start_date: 2027-01-11
+    days: 180
+    replicates: 20
+    disease: *influenza
+    index_cases: *in_a_school
+    measures:
+      - {kind: close, layers: [school], start: {total_infections: 50000}, days: 28}
+- as: [draft]
+  scenario:
+    name: A faster strain
+    start_date: 2027-10-04
+    days: 120
+    replicates: 20
+    disease:
+      transmission: {r0: 2.2}
+      latent: {days: 1.5}
+      infectious: {days: 4}
+    index_cases:
+      - {count: 10}

@@ -1,0 +1,61 @@
+"""Serve SIMID until interrupted."""
+
+import os
+import signal
+import socket
+import tempfile
+from contextlib import ExitStack, suppress
+from pathlib import Path
+
+import click
+
+from engine.errors import InputError
+from simid.embedded import services
+from simid.embedded.processes import Processes
+from simid.installation import open_installation
+
+
+def serve(port: int, data: Path | None, workers: int, *, with_demo: bool) -> None:
+    for stop in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        signal.signal(stop, signal.default_int_handler)
+    with suppress(KeyboardInterrupt), ExitStack() as stack:
+        listening = stack.enter_context(services.listen(port))
+        # A socket's path holds at most 107 bytes, so it cannot be in the data folder.
+        queue_socket = Path(
+            stack.enter_context(tempfile.TemporaryDirectory(prefix="simid-", dir="/tmp")), "queue"
+        )
+        processes = stack.enter_context(Processes())
+        if not os.environ.get("REDIS_URL"):
+            processes.start("queue", services.queue_command(queue_socket))
+            processes.wait_until(queue_socket.exists)
+            os.environ["REDIS_URL"] = f"redis+socket://{queue_socket}"
+        open_installation(data, create=True)
+        _run(processes, listening, workers, with_demo)
+    click.echo("SIMID has stopped.", err=True)
+
+
+def _run(processes: Processes, listening: socket.socket, workers: int, with_demo: bool) -> None:
+    # These need Django, which is set up only now that the queue's address is known.
+    from accounts.models import User
+    from simid import health
+    from simid.embedded import demo
+
+    if not health.queue_is_up():
+        raise InputError("The queue cannot be reached. Start Redis, or correct REDIS_URL.")
+    processes.start("worker", services.worker_command(workers))
+    passwords = demo.ensure_users() if with_demo else {}
+    if with_demo and not demo.is_set_up():
+        click.echo("Building the synthetic demo region…", err=True)
+        demo.set_up()
+        click.echo("Running the sample simulations (the first run also compiles)…", err=True)
+        processes.wait_until(demo.samples_are_done)
+    processes.wait_until(health.worker_is_up)
+    processes.start("web server", services.web_command(listening), [listening.fileno()])
+
+    click.echo(f"\nSIMID is at http://127.0.0.1:{listening.getsockname()[1]}/\n")
+    for username, password in passwords.items():
+        click.echo(f"  Sign in as {username:<11} with password {password}")
+    if not User.objects.exists():
+        click.echo("  There are no users yet. Add one with: simid user add NAME --role manager")
+    click.echo("\nPress Ctrl-C to stop.")
+    processes.wait_until(lambda: False)

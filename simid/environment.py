@@ -1,0 +1,37 @@
+"""What settings find on the machine."""
+
+import os
+import secrets
+from importlib import import_module
+from pathlib import Path
+
+from filelock import FileLock
+
+DEFAULT_DATA_DIR = "simid-data"
+
+
+def data_dir() -> Path:
+    folder = Path(os.environ.get("SIMID_DATA") or DEFAULT_DATA_DIR).resolve()
+    folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    return folder
+
+
+def write_private(path: Path, text: str) -> None:
+    path.touch(mode=0o600)
+    path.write_text(text)
+
+
+def generated_secret(path: Path) -> str:
+    with FileLock(path.with_suffix(".lock")):
+        if not path.exists() or not path.read_text():
+            write_private(path, secrets.token_urlsafe(50))
+    return path.read_text()
+
+
+def bundled_library(package: str, name: str) -> str | None:
+    """A C library inside a wheel, so that GeoDjango needs no system package."""
+    folder = Path(import_module(package).__path__[0])  # importing loads what the library needs
+    for libraries in (folder.with_name(f"{package}.libs"), folder / ".dylibs"):
+        for path in libraries.glob(f"lib{name}[-.]*"):
+            return str(path)
+    return None

@@ -1,0 +1,1 @@
+"""A GeoDjango backend over stock SQLite."""

@@ -1,0 +1,68 @@
+import os
+import shutil
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from tests.end_to_end.server import PATIENCE_SECONDS, Server, scratch_database
+from tests.samples import require
+
+
+@pytest.fixture(scope="package")
+def server(tmp_path_factory, town):
+    folder = tmp_path_factory.mktemp("server")
+    with scratch_database() as settings:
+        server = Server(folder, settings)
+        town.save(folder / "town")
+        server.simid("region", "add", folder / "town", "--name", "Town")
+        for role in ("manager", "participant"):
+            server.passwords[role] = server.simid("user", "add", role, "--role", role)
+        server.token = server.simid("token", "manager")
+        try:
+            server.start()
+            yield server
+        finally:
+            server.process.terminate()
+            server.process.wait(60)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    path = (
+        os.environ.get("SIMID_TEST_BROWSER")
+        or shutil.which("chromium")
+        or shutil.which("google-chrome")
+    )
+    require(path, "Chromium is not on the PATH, and SIMID_TEST_BROWSER names no browser")
+    expect.set_options(timeout=PATIENCE_SECONDS * 1000 / 3)
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path)
+
+
+@pytest.fixture
+def sign_in(browser, server):
+    """Opens a signed-in page. The test fails on any script error or request to another host."""
+    troubles, contexts = [], []
+
+    def sign_in(username="manager", **options):
+        contexts.append(browser.new_context(base_url=server.url, **options))
+        page = contexts[-1].new_page()
+        page.on("pageerror", troubles.append)
+        page.on(
+            "console", lambda message: message.type == "error" and troubles.append(message.text)
+        )
+        page.on(
+            "request",
+            lambda request: request.url.startswith(server.url) or troubles.append(request.url),
+        )
+        page.goto("/")
+        page.get_by_label("Username").fill(username)
+        page.get_by_label("Password").fill(server.passwords[username])
+        page.get_by_role("button", name="Sign in").click()
+        expect(page.get_by_role("heading", name="Simulations", exact=True)).to_be_visible()
+        return page
+
+    yield sign_in
+    for context in contexts:
+        context.close()
+    assert troubles == []

@@ -1,0 +1,92 @@
+"""A real SIMID in processes of its own: web server, forking worker and queue."""
+
+import os
+import re
+import secrets
+import signal
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+from urllib.parse import urlsplit
+
+import psutil
+import psycopg
+import requests
+
+PATIENCE_SECONDS = 180
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + PATIENCE_SECONDS
+    while not (value := condition()):
+        assert time.monotonic() < deadline, "gave up waiting"
+        time.sleep(0.05)
+    return value
+
+
+@contextmanager
+def scratch_database():
+    """Settings for an empty database: a new one on PostGIS if the tests are run with it."""
+    if not (url := os.environ.get("DATABASE_URL")):
+        yield {}
+        return
+    name = f"simid_test_{secrets.token_hex(4)}"
+    with psycopg.connect(url, autocommit=True) as connection:
+        connection.execute(f"CREATE DATABASE {name}")
+        try:
+            yield {"DATABASE_URL": urlsplit(url)._replace(path=f"/{name}").geturl()}
+        finally:
+            connection.execute(f"DROP DATABASE {name} WITH (FORCE)")
+
+
+class Server:
+    def __init__(self, folder, settings):
+        self.data, self.log = folder / "data", folder / "server.log"
+        self.environment = os.environ | {"SIMID_LEASE_SECONDS": "3"} | settings
+        self.passwords = {}
+
+    def command(self, *words):
+        return [sys.executable, "-m", "simid", *map(str, words), "--data", str(self.data)]
+
+    def simid(self, *words):
+        return subprocess.check_output(
+            self.command(*words), env=self.environment, text=True
+        ).strip()
+
+    def start(self, command="serve"):
+        with self.log.open("w") as log:
+            words = self.command(command, "--port", "0", "--workers", "2")
+            self.process = subprocess.Popen(words, env=self.environment, stdout=log, stderr=log)
+
+        def address():
+            assert self.process.poll() is None, self.log.read_text()
+            return re.search(r"(http://127\.0\.0\.1:\d+)/.*Ctrl-C", self.log.read_text(), re.DOTALL)
+
+        self.url = wait_for(address)[1]
+        wait_for(lambda: requests.get(f"{self.url}/healthz").ok)
+
+    def stop(self):
+        """Ctrl-C. Returns the processes that outlived it."""
+        children = self.descendants()
+        self.process.send_signal(signal.SIGINT)
+        assert self.process.wait(60) == 0
+        return [each for each in children if each.is_running() and each.status() != "zombie"]
+
+    def descendants(self):
+        return psutil.Process(self.process.pid).children(recursive=True)
+
+    def api(self, method, path, body=None):
+        headers = {"Authorization": f"Token {self.token}"}
+        response = requests.request(method, f"{self.url}/api/v1/{path}", json=body, headers=headers)
+        assert response.ok, response.text
+        return response.json()
+
+    def run(self, scenario):
+        path = f"simulations/{self.api('POST', 'simulations/', {'scenario': scenario})['id']}/"
+        self.api("POST", path + "run/")
+        return path
+
+    def outcome_of(self, path):
+        wait_for(lambda: self.api("GET", path)["status"] != "RUNNING")
+        return self.api("GET", path)

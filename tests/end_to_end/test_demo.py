@@ -1,0 +1,28 @@
+import re
+
+import requests
+
+from tests.end_to_end.server import Server, scratch_database
+
+
+def test_the_demo_starts_with_samples_and_says_how_to_sign_in(tmp_path):
+    with scratch_database() as settings:
+        demo = Server(tmp_path, settings)
+        try:
+            demo.start("demo")
+            passwords = dict(
+                re.findall(r"Sign in as (\w+) +with password (\S+)", demo.log.read_text())
+            )
+            seen = {}
+            for username, password in passwords.items():
+                session = requests.Session()
+                token = session.get(f"{demo.url}/sign-in/").cookies["csrftoken"]
+                form = {"username": username, "password": password, "csrfmiddlewaretoken": token}
+                session.post(f"{demo.url}/sign-in/", form)
+                listed = session.get(f"{demo.url}/api/v1/simulations/").json()["results"]
+                seen[username] = sorted(each["status"] for each in listed)
+        finally:
+            left_running = demo.stop()
+    assert seen == {"manager": ["DRAFT", "FINALIZED", "FINALIZED"], "participant": ["FINALIZED"]}
+    assert left_running == []
+    assert (demo.data / "demo-passwords.json").stat().st_mode & 0o077 == 0
