@@ -21,7 +21,7 @@ lint: .venv/installed-dev
 
 bench: .venv/installed-dev
 	$(UV) pip install --quiet --python $(BIN)/python -r benchmarks/requirements.txt
-	$(BIN)/python -m benchmarks
+	$(BIN)/python -m benchmarks $(ARGS)
 
 requirements: $(BIN)/uv
 	$(UV) pip compile --quiet --universal --python-version 3.11 --no-annotate \

@@ -1,0 +1,71 @@
+"""The yardstick, and ways to time work and weigh processes."""
+
+import statistics
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+from engine import Population
+
+# Run from a small parent, because a child's peak starts at the size of the process that forked it.
+_WEIGH = """
+import resource, subprocess, sys
+subprocess.run(sys.argv[1:], check=True, capture_output=True)
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
+
+
+class Row(NamedTuple):
+    work: str
+    measured: str
+    target: str = ""
+    is_met: bool = True
+
+
+@numba.njit
+def _breadth_first(start: NDArray[np.int32], neighbour: NDArray[np.int32]) -> int:
+    seen = np.zeros(len(start) - 1, np.bool_)
+    queue = np.empty(len(seen), np.int32)
+    head = tail = 0
+    for root in range(len(seen)):
+        if not seen[root]:
+            seen[root], queue[tail] = True, root
+            tail += 1
+        while head < tail:
+            person = queue[head]
+            head += 1
+            for slot in range(start[person], start[person + 1]):
+                if not seen[neighbour[slot]]:
+                    seen[neighbour[slot]], queue[tail] = True, neighbour[slot]
+                    tail += 1
+    return tail
+
+
+def search(population: Population) -> Callable[[], object]:
+    """One plain breadth-first search of the whole network."""
+    return lambda: _breadth_first(population.contacts.start, population.contacts.person)
+
+
+def side_by_side(*works: Callable[[], object], rounds: int = 9) -> list[float]:
+    """Each work's median seconds. They take turns, so that a busy spell slows all alike."""
+    seconds: list[list[float]] = [[] for _ in works]
+    for _ in range(rounds + 1):
+        for times, work in zip(seconds, works, strict=True):
+            began = time.perf_counter()
+            work()
+            times.append(time.perf_counter() - began)
+    return [statistics.median(times[1:]) for times in seconds]  # the first round compiles
+
+
+def simid(*words: object) -> tuple[float, float]:
+    """A command's seconds from start to exit, and its largest process's peak megabytes."""
+    began = time.perf_counter()
+    command = [sys.executable, "-c", _WEIGH, sys.executable, "-m", "simid", *map(str, words)]
+    peak = int(subprocess.check_output(command))
+    return time.perf_counter() - began, peak / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
