@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
@@ -14,7 +15,7 @@ from engine.files.numbers import decimal_mark, is_ambiguous, parse_number
 
 def plain_name(heading: str) -> str:
     """`Min. Age`, `min_age` and `MINAGE` are one name."""
-    return re.sub(r"[\W_]+", "", heading.casefold())
+    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", heading).casefold())
 
 
 @dataclass(frozen=True)

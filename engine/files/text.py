@@ -1,6 +1,8 @@
 """Bytes on disk to text."""
 
 import codecs
+import re
+import unicodedata
 from pathlib import Path
 
 from engine.errors import InputError
@@ -12,6 +14,9 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# What Windows-1252 text never holds: its unused bytes, whole words of accented letters (which
+# mean another alphabet), or accents in UTF-8 (which mean a mixture).
+_NOT_WESTERN = re.compile(rb"[\x81\x8d\x8f\x90\x9d]|[\x80-\xff]{4}|\xc3[\xa1-\xbf]")
 
 
 def read_bytes(path: Path) -> bytes:
@@ -29,15 +34,24 @@ def read_text(path: Path) -> tuple[str, list[str]]:
     notes = []
     try:
         text = content.decode(_marked_encoding(content) or "utf-8")
-    except UnicodeDecodeError:
-        text = content.decode("cp1252", errors="replace")
+    except UnicodeDecodeError as error:
+        if _NOT_WESTERN.search(content):
+            line = content.count(b"\n", 0, error.start) + 1
+            raise InputError(
+                f"{path.name}, line {line}: this is not text in a known encoding. "
+                "Save the file as UTF-8 text."
+            ) from None
+        text = content.decode("cp1252")
         notes.append(
             f"{path.name} is not UTF-8 and was read as Windows-1252. "
             "If accents look wrong, save it as UTF-8."
         )
-    if "\0" in text or (notes and "\N{REPLACEMENT CHARACTER}" in text):
+    if "\0" in text:
         raise InputError(f"{path.name} is not text in a known encoding. Save it as UTF-8 text.")
-    return text.replace("\r\n", "\n").replace("\r", "\n"), notes
+    text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\N{NO-BREAK SPACE}", " ")
+    if text.startswith("```"):  # pasted from a Markdown page, with its fences
+        text = re.sub(r"(?m)^```.*$", "", text)
+    return unicodedata.normalize("NFC", text), notes
 
 
 def _marked_encoding(content: bytes) -> str | None:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from engine.errors import InputError
 from engine.files.delimited import read_table
-from engine.files.table import Column, Table
+from engine.files.table import Column, Table, plain_name
 from engine.population import parts
 from engine.population.contacts import contacts_from
 from engine.population.parts import NONE, Edges, Layer, texts
@@ -50,6 +50,7 @@ def import_population(
             f"{edge_table.source} has {len(layer_list):,} layers and the most is "
             f"{parts.MAX_LAYERS}. Name single schools or homes in the 'place' column instead."
         )
+    _require_distinct(layer_list, edge_table.source)
     place_ids, place = _categories(edge_table.texts(PLACE, ""))
     source, target = _ends(edge_table, ids, people_table.source)
     network = Edges(
@@ -91,6 +92,14 @@ def _read_layers(path: Path) -> list[Layer]:
     hours = table.numbers(HOURS, 0, 24).tolist()
     weekdays_only = _choices(table, WEEKDAYS_ONLY, _YES_OR_NO, "Write true or false.")
     return list(map(Layer, table.ids(LAYER), hours, weekdays_only.astype(bool).tolist()))
+
+
+def _require_distinct(layers: list[Layer], source: str) -> None:
+    """A scenario that closes `school` would otherwise miss the rows that say `School`."""
+    spelling: dict[str, str] = {}
+    for name in (layer.name for layer in layers):
+        if (other := spelling.setdefault(plain_name(name), name)) != name:
+            raise InputError(f"{source} has the layers '{other}' and '{name}'. Spell them alike.")
 
 
 def _ends(edges: Table, ids: list[str], people_file: str) -> list[NDArray[np.int32]]:

@@ -1,5 +1,7 @@
 """The `simid` command. Each command imports what it needs when it runs, so that help is quick."""
 
+import io
+import sys
 from typing import Any
 
 import click
@@ -25,6 +27,8 @@ class _Commands(click.Group):
 @click.version_option(__version__, prog_name="simid")
 def main() -> None:
     """Simulate outbreaks on a region's contact network."""
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a terminal may lack the letters of a name
+        sys.stdout.reconfigure(errors="replace")
 
 
 for command in (run.run, population.population, *server.COMMANDS):

@@ -77,6 +77,11 @@ def test_loops_and_repeats_are_left_out_and_told():
     assert [note.rpartition(": ")[2] for note in population.notes] == ["1.", "1."]
 
 
+def test_layers_that_differ_only_in_spelling_are_refused():
+    with pytest.raises(InputError, match="'School' and 'school'"):
+        network([(1, 2, "school"), (2, 3, "School")], edge_header="source,target,layer")
+
+
 def test_people_without_contacts_are_kept():
     assert len(network([(1, 2)], [(1, 5), (2, 5), (3, 5)])) == 3
 

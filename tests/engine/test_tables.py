@@ -1,3 +1,5 @@
+import unicodedata
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -26,6 +28,8 @@ def read(tmp_path):
         *(PLAIN.encode(code) for code in ("utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252")),
         *(PLAIN.replace("\n", ending) for ending in ("\r\n", "\r", "\n\n", ",,\n")),
         *(PLAIN.replace(",", delimiter) for delimiter in (";", "\t", " , ")),
+        unicodedata.normalize("NFD", PLAIN),
+        f"```csv\n{PLAIN}```\n",
         "sep=;\n" + PLAIN.replace(",", ";"),
         "Table 1, people by name\n\n" + PLAIN,
         PLAIN.replace("name,count", "NAME,Count "),
@@ -58,6 +62,8 @@ def test_what_is_not_a_count_is_named_by_row_and_column(read, cell):
     [
         ("", "is empty"),
         (b"PK\x03\x04\x00\x00\x01", "not text"),
+        ("name\nМосква".encode("cp1251"), "line 2: this is not text in a known encoding"),
+        ("name\nZoë\n".encode() + "Zoé".encode("cp1252"), "line 3: this is not text"),
         ("name,count\na,1,2\n", "row 2 has 3 cells"),
         ("title,count\na,1\n", "no 'name' column.* title, count"),
         ("name,Name\na,b\n", "two columns named"),
