@@ -40,6 +40,8 @@ $(BIN)/uv:
 
 .venv/installed: requirements.txt pyproject.toml | $(BIN)/uv
 	$(UV) pip install --quiet --python $(BIN)/python -r requirements.txt -e .
+	@echo "Compiling the engine…"
+	@$(BIN)/python -m engine.precompile
 	@touch $@
 
 .venv/installed-dev: requirements-dev.txt .venv/installed

@@ -5,7 +5,7 @@ import tempfile
 from importlib import import_module
 from pathlib import Path
 
-BENCHMARKS = ("replicate", "building")
+BENCHMARKS = ("replicate", "worker", "building")
 
 all_met = True
 print("| Work | Measured | Target |\n| --- | --- | --- |")

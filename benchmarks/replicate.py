@@ -17,8 +17,7 @@ CHANCE, INFECTIOUS_DAYS, INDEX_CASES, DAYS = 0.035, 5, 100, 180
 
 
 def measure(scratch: Path) -> Iterator[Row]:
-    build_demo_population().save(scratch / "demo")
-    population = Population.open(scratch / "demo")
+    population = plain_population(scratch)
     scenario = plain_scenario(population)
     simulator, numbers = Simulator(scenario, population), count(1)
     infections = []
@@ -49,6 +48,12 @@ def measure(scratch: Path) -> Iterator[Row]:
     file.write_text(json.dumps(scenario.replace(replicates=40).to_dict()))
     _, megabytes = simid("run", file, "--out", scratch / "out", "--workers", 1)
     yield Row("Peak memory of `simid run`", f"{megabytes:.0f} MB", "under 500 MB", megabytes < 500)
+
+
+def plain_population(scratch: Path) -> Population:
+    if not (scratch / "plain").exists():
+        build_demo_population().save(scratch / "plain")
+    return Population.open(scratch / "plain")
 
 
 def plain_scenario(population: Population) -> Scenario:

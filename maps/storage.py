@@ -24,7 +24,7 @@ def store_population(population: Population) -> None:
                 default_storage.save(stored_name, File(file))
 
 
-@lru_cache(maxsize=4)
+@lru_cache(maxsize=1)
 def open_population(content_hash: str) -> Population:
     stored_folder = f"populations/{content_hash}"
     if isinstance(default_storage, FileSystemStorage):

@@ -3,6 +3,7 @@
 import os
 import signal
 import socket
+import subprocess
 import tempfile
 from contextlib import ExitStack, suppress
 from pathlib import Path
@@ -42,12 +43,13 @@ def _run(processes: Processes, listening: socket.socket, workers: int, with_demo
 
     if not health.queue_is_up():
         raise InputError("The queue cannot be reached. Start Redis, or correct REDIS_URL.")
+    subprocess.run(services.precompile_command(), check=False)  # else each worker compiles
     processes.start("worker", services.worker_command(workers))
     passwords = demo.ensure_users() if with_demo else {}
     if with_demo and not demo.is_set_up():
         click.echo("Building the synthetic demo region…", err=True)
         demo.set_up()
-        click.echo("Running the sample simulations (the first run also compiles)…", err=True)
+        click.echo("Running the sample simulations…", err=True)
         processes.wait_until(demo.samples_are_done)
     processes.wait_until(health.worker_is_up)
     processes.start("web server", services.web_command(listening), [listening.fileno()])

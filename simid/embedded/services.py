@@ -33,6 +33,10 @@ def queue_command(socket_path: Path) -> list[str]:
     ]
 
 
+def precompile_command() -> list[str]:
+    return [*_PYTHON, "engine.precompile"]
+
+
 def worker_command(processes: int) -> list[str]:
     return [
         *(*_PYTHON, "celery", "--quiet", "--app", "simid.celery", "worker"),

@@ -62,7 +62,7 @@ def test_what_is_not_a_count_is_named_by_row_and_column(read, cell):
     [
         ("", "is empty"),
         (b"PK\x03\x04\x00\x00\x01", "not text"),
-        ("name\nМосква".encode("cp1251"), "line 2: this is not text in a known encoding"),
+        ("name\n Ялуторовск".encode("cp1251"), "line 2: this is not text in a known encoding"),
         ("name\nZoë\n".encode() + "Zoé".encode("cp1252"), "line 3: this is not text"),
         ("name,count\na,1,2\n", "row 2 has 3 cells"),
         ("title,count\na,1\n", "no 'name' column.* title, count"),

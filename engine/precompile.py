@@ -1,0 +1,26 @@
+"""Fill the cache of compiled code: `python -m engine.precompile`.
+
+Compiling takes a while and leaves a process much larger, so it is done once and apart from workers.
+"""
+
+import tempfile
+from pathlib import Path
+
+from engine import Scenario, import_population, simulate
+
+_SCENARIO = {
+    "days": 1,
+    "disease": {"transmission": {"r0": 0.5}, "infectious": {"days": 1}},
+    "index_cases": [{"count": 1}],
+}
+
+
+def precompile() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        ring = Path(folder, "ring.csv")
+        ring.write_text("source,target\n" + "".join(f"{n},{(n + 1) % 99}\n" for n in range(99)))
+        simulate(Scenario.from_dict(_SCENARIO), import_population(ring))
+
+
+if __name__ == "__main__":
+    precompile()
