@@ -16,7 +16,7 @@ install: .venv/installed
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/mypy
+	SIMID_DATA=.mypy_cache/data $(BIN)/mypy
 	$(BIN)/lint-imports
 
 bench: .venv/installed-dev

@@ -59,16 +59,20 @@ def _replace_files(scratch: Path, target: Path) -> None:
 
 
 @contextmanager
-def csv_rows(path: Path, headings: Sequence[str]) -> Iterator[Callable[[Iterable[Any]], None]]:
+def csv_rows(
+    path: Path, headings: Sequence[str], separator: str = ","
+) -> Iterator[Callable[[Iterable[Any]], None]]:
     """Open a UTF-8 table and give the function that appends rows to it."""
     with path.open("w", encoding="utf-8", newline="") as file:
-        writer = csv.writer(file, lineterminator="\n")
-        writer.writerow(headings)
+        writer = csv.writer(file, lineterminator="\n", delimiter=separator)
+        writer.writerows([headings] if headings else [])
         yield writer.writerows
 
 
-def write_csv(path: Path, headings: Sequence[str], rows: Iterable[Any]) -> None:
-    with csv_rows(path, headings) as append:
+def write_csv(
+    path: Path, headings: Sequence[str], rows: Iterable[Any], separator: str = ","
+) -> None:
+    with csv_rows(path, headings, separator) as append:
         append(rows)
 
 

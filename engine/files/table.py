@@ -12,6 +12,8 @@ from numpy.typing import NDArray
 from engine.errors import InputError, listing, suggestion
 from engine.files.numbers import decimal_mark, is_ambiguous, parse_number
 
+_WITHHELD = re.compile(r"|x|f|sp|n/?a|n/d|null|[-–.*]+|-(\d)\1{5,}(\.0)?", re.IGNORECASE)
+
 
 def plain_name(heading: str) -> str:
     """`Min. Age`, `min_age` and `MINAGE` are one name."""
@@ -26,6 +28,7 @@ class Column:
     also: tuple[str, ...] = ()
     option: str | None = None  # the command-line option that chooses it
     chosen: str | None = None
+    dated: bool = False  # whether a year may follow its name, as in POP_2021
 
     def called(self, heading: str | None) -> "Column":
         return replace(self, chosen=heading)
@@ -38,7 +41,12 @@ class Column:
         for name in [self.chosen] if self.chosen else [self.name, *self.also]:
             if found := [i for i, heading in enumerate(plain) if heading == plain_name(name)]:
                 return found
-        return []
+        if self.chosen or not self.dated:
+            return []
+        names = "|".join(map(plain_name, [self.name, *self.also]))
+        return [
+            i for i, heading in enumerate(plain) if re.fullmatch(rf"({names})(19|20)\d\d", heading)
+        ]
 
 
 @dataclass(frozen=True)
@@ -59,6 +67,19 @@ class Table:
         """Whether it is there. A heading that the user chose counts, so that its lack is told."""
         return bool(column.chosen or column.among(self.headings))
 
+    def heading(self, column: Column) -> str:
+        return self.headings[self._position(column)]
+
+    def column(self, position: int) -> "Table":
+        """One column alone. It shares the table's notes."""
+        return replace(self, headings=[self.headings[position]], columns=[self.columns[position]])
+
+    def named(self, headings: Sequence[str]) -> "Table":
+        """With its first columns given these headings."""
+        return replace(
+            self, headings=[*headings, *self.headings[len(headings) :]][: len(self.headings)]
+        )
+
     def rows(self, positions: Sequence[int]) -> "Table":
         return replace(
             self,
@@ -69,7 +90,9 @@ class Table:
     def error(self, row: int, column: Column | None, message: str) -> InputError:
         where = f"{self.source}, {self.row_word} {self.row_numbers[row]}"
         if column:
-            where += f", column '{self.headings[self._position(column)]}'"
+            where += (
+                f", {'row' if self.row_word == 'column' else 'column'} '{self.heading(column)}'"
+            )
         return InputError(f"{where}: {message}")
 
     def texts(self, column: Column, default: str | None = None) -> list[str]:
@@ -99,6 +122,7 @@ class Table:
         *,
         whole: bool = False,
         default: float | None = None,
+        is_count: bool = False,
     ) -> NDArray[np.float64]:
         """The cells as numbers within limits. A default, which may be NaN, fills empty ones."""
         if default is not None and not self.has(column):
@@ -107,7 +131,7 @@ class Table:
         distinct = dict.fromkeys(cells, math.nan if default is None else default)
         mark = decimal_mark(distinct) or self.usual_mark
         for cell in filter(None, distinct):
-            if mark is None and is_ambiguous(cell) and whole == ("." in cell):
+            if mark is None and is_ambiguous(cell) and (whole or is_count) == ("." in cell):
                 message = f"'{cell}' can be read two ways. Remove the thousands separators, or "
                 raise self.error(cells.index(cell), column, message + "use a decimal point.")
             number = parse_number(cell, mark or ".")
@@ -119,13 +143,30 @@ class Table:
             distinct[cell] = number
         return np.fromiter(map(distinct.__getitem__, cells), np.float64, len(cells))
 
+    def counts(self, column: Column, high: float, *, whole: bool = True) -> NDArray[np.float64]:
+        """An optional column, where an empty cell or an agency's code for "withheld" is NaN."""
+        if not self.has(column):
+            return np.full(len(self), np.nan)
+        position = self._position(column)
+        cells = self.columns[position]
+        withheld = [row for row, cell in enumerate(cells) if _WITHHELD.fullmatch(cell)]
+        if withheld:
+            rows = listing([f"{self.row_numbers[row]} ('{cells[row]}')" for row in withheld], 4)
+            heading = self.headings[position]
+            self.notes.append(f"{self.source}: '{heading}' is missing in {self.row_word} {rows}.")
+        known = ["" if _WITHHELD.fullmatch(cell) else cell.removesuffix("%") for cell in cells]
+        alone = replace(self.column(position), columns=[known])
+        return alone.numbers(column, 0, high, whole=whole, default=np.nan, is_count=True)
+
     def _position(self, column: Column) -> int:
         found = column.among(self.headings)
         if len(found) == 1:
             return found[0]
+        if len(rivals := sorted({self.headings[i] for i in found})) > 1 and column.option:
+            choices = " or ".join(f"'{heading}'" for heading in rivals)
+            raise InputError(f"{self.source}: choose {choices} with {column.option}.")
         if found:
-            heading = self.headings[found[0]]
-            raise InputError(f"{self.source} has two columns named '{heading}'. Rename one.")
+            raise InputError(f"{self.source} has two columns named '{rivals[0]}'. Rename one.")
         if column.chosen:
             hint = suggestion(column.chosen, self.headings)
             raise InputError(f"{self.source} has no column '{column.chosen}'. {hint}")

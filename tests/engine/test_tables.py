@@ -5,8 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from engine import InputError
-from engine.files.delimited import read_table
 from engine.files.output import from_inert, inert
+from engine.files.reading import read_table
 from engine.files.table import Column
 
 NAME, COUNT = Column("name"), Column("count")

@@ -1,0 +1,44 @@
+"""Zip files, unpacked by name alone so that no member can land outside the scratch folder."""
+
+import shutil
+import tempfile
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path, PureWindowsPath
+from typing import IO
+
+from engine.errors import InputError
+
+MAX_UNPACKED_BYTES = 2_000_000_000
+
+
+def check_unpacked_size(source: Path | IO[bytes], name: str) -> None:
+    with zipfile.ZipFile(source) as archive:
+        if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
+            raise InputError(f"{name} unpacks to over 2 GB. Cut it down to your region.")
+
+
+@contextmanager
+def unpacked(path: Path) -> Iterator[list[Path]]:
+    """The archive's files side by side, without folders or what macOS adds."""
+    with tempfile.TemporaryDirectory() as scratch:
+        try:
+            check_unpacked_size(path, path.name)
+            with zipfile.ZipFile(path) as archive:
+                for member in archive.infolist():
+                    name = PureWindowsPath(member.filename).name  # either kind of slash
+                    if name and not member.is_dir() and not name.startswith("."):
+                        with archive.open(member) as packed, Path(scratch, name).open("xb") as file:
+                            shutil.copyfileobj(packed, file)
+        except FileNotFoundError:
+            raise InputError(f"{path}: there is no such file. Check the path.") from None
+        except FileExistsError:
+            raise InputError(
+                f"{path.name} holds two files of one name. Zip only one set."
+            ) from None
+        except (zipfile.BadZipFile, zlib.error, OSError, RuntimeError, EOFError):
+            message = f"{path.name} cannot be unzipped. Zip it again, without a password."
+            raise InputError(message) from None
+        yield sorted(Path(scratch).iterdir())

@@ -1,0 +1,162 @@
+"""Finding the table in a file: its sheet or separator, its header, and which way it runs."""
+
+import sys
+from array import array
+from collections.abc import Collection, Iterable, Sequence
+from itertools import islice, zip_longest
+from pathlib import Path
+
+import numpy as np
+
+from engine.errors import InputError
+from engine.files.numbers import parse_number
+from engine.files.output import from_inert
+from engine.files.sheets import WORKBOOK_SUFFIXES, Sheet, open_sheets
+from engine.files.table import Column, Table
+
+_TURNED_ID = "area id"
+
+
+def read_table(path: Path, expected: Sequence[Column]) -> Table:
+    """Read the table whose header is the first row that has most of the `expected` columns."""
+    return headed_table(open_sheets(path), expected)
+
+
+def headed_table(sheets: list[Sheet], expected: Sequence[Column]) -> Table:
+    sheet, header_row, _ = find_header(sheets, expected)
+    rows = sheet.rows()
+    headings = [cell.strip() for cell in next(islice(rows, header_row, None), [])]
+    while headings and not headings[-1]:
+        headings.pop()
+    if not headings:
+        raise InputError(f"{sheet.source} is empty. It needs a header row and data.")
+    below = sheet.top(header_row + 2)[header_row + 1 :]
+    if sheet.is_spaced and below and len(list(filter(None, below[0]))) == len(headings) + 1:
+        headings.insert(0, "")  # R leaves the row names' column without a heading
+    return _table(sheet, headings, rows, header_row + 2)
+
+
+def find_header(sheets: list[Sheet], expected: Sequence[Column]) -> tuple[Sheet, int, int]:
+    """The best sheet, its header's row, and how many of the expected columns are in it."""
+    best, best_score = (sheets[0], 0), (0, False, 0)
+    for sheet in sheets:
+        for number, row in enumerate(sheet.top()):
+            cells = list(filter(None, row))
+            found = sum(bool(column.among(cells)) for column in expected)
+            # Words in a title are not columns, so spaces separate only in a full row of them.
+            if sheet.is_spaced and 2 * found < min(len(cells), 2 * len(expected)):
+                continue
+            if (score := (found, not sheet.is_spaced, min(len(cells), 2))) > best_score:
+                best, best_score = (sheet, number), score
+    return *best, best_score[0]
+
+
+def headless_table(sheets: list[Sheet]) -> Table:
+    """A table with no header, whose columns are headed 1, 2 and so on. Rows may be short."""
+
+    def width(sheet: Sheet) -> int:
+        return max((len(list(filter(None, row))) for row in sheet.top(1000)), default=0)
+
+    sheet = next((each for each in sheets if width(each) > 1), sheets[0])
+    if width(sheet) == 0:
+        raise InputError(f"{sheet.source} is empty. Add its rows.")
+    return _table(sheet, [str(number + 1) for number in range(width(sheet))], sheet.rows(), 1)
+
+
+def read_table_of(
+    path: Path, ids: Collection[str], id_column: Column, expected: Sequence[Column]
+) -> tuple[Table, Column]:
+    """Read a table about the given ids, and say which column holds them.
+
+    Where no column is named for them, it is the column, or the row, that matches them best.
+    """
+    sheets = open_sheets(path)
+    is_workbook = path.suffix.lower() in WORKBOOK_SUFFIXES
+    found: list[tuple[Table, Column]] = []
+    refusal = None
+    for readings in [[sheet] for sheet in sheets] if is_workbook else [sheets]:
+        try:
+            found.append(_with_ids(headed_table(readings, [id_column, *expected]), ids, id_column))
+        except InputError as error:
+            refusal = error
+    for sheet in sheets:
+        for number, row in enumerate(sheet.top()):
+            if _overlap(row, ids) > 0.5 and sum(cell in ids for cell in row) > 1:
+                found.append((_turned(sheet, number, ids), id_column.called(_TURNED_ID)))
+    if not found:
+        raise refusal or InputError(f"{path.name} is empty.")
+
+    def merit(reading: tuple[Table, Column]) -> tuple[int, float, int]:
+        table, column = reading
+        overlap = _overlap(table.texts(column, ""), ids) if column.among(table.headings) else 0
+        known = sum(bool(each.among(table.headings)) for each in expected)
+        return (overlap > 0) + min(known, 1), round(overlap, 1), len(table.headings)
+
+    return max(found, key=merit)
+
+
+def _with_ids(table: Table, ids: Collection[str], id_column: Column) -> tuple[Table, Column]:
+    named = id_column.among(table.headings)
+    if named and (id_column.chosen or _overlap(table.columns[named[0]], ids)):
+        return table, id_column
+    overlaps = [_overlap(cells, ids) for cells in table.columns]
+    if not any(overlaps):
+        return table, id_column
+    best = overlaps.index(max(overlaps))
+    table.headings[best] = table.headings[best] or "id"
+    return table, id_column.called(table.headings[best])
+
+
+def _overlap(cells: Iterable[str], ids: Collection[str]) -> float:
+    distinct = set(filter(None, cells))
+    shared = sum(cell in ids for cell in distinct)
+    return shared / (len(distinct) + len(ids) - shared)
+
+
+def _turned(sheet: Sheet, id_row: int, ids: Collection[str]) -> Table:
+    """A table with a column for each area, turned to have a row for each. Ids come first."""
+    rows = [[cell.strip() for cell in row] for row in sheet.rows()]
+    columns = list(zip_longest(rows[id_row], *rows[:id_row], *rows[id_row + 1 :], fillvalue=""))
+    # The areas come after the row's own label. What is before that, such as a row number, is no id.
+    is_id = [cells[0] in ids for cells in columns]
+    middle = np.flatnonzero(is_id)[sum(is_id) // 2]
+    labels = [number for number in range(middle) if not is_id[number]]
+    label = max(labels, key=lambda number: _words(columns[number]), default=-1)
+    headings = [_TURNED_ID, *(columns[label][1:] if label >= 0 else [""] * (len(rows) - 1))]
+    first = label + 1
+    kept = [number for number in range(first, len(columns)) if columns[number][0]]
+    cells = [list(each) for each in zip(*(columns[number] for number in kept), strict=True)]
+    numbers = [number + 1 for number in kept]
+    return Table(
+        sheet.source, list(headings), cells, numbers, "column", sheet.usual_mark, sheet.notes
+    )
+
+
+def _words(cells: Iterable[str]) -> int:
+    return sum(parse_number(cell.rstrip("%"), ".") is None for cell in set(filter(None, cells)))
+
+
+def _table(sheet: Sheet, headings: list[str], rows: Iterable[list[str]], first: int) -> Table:
+    columns: list[list[str]] = [[] for _ in headings]
+    row_numbers = array("i")
+    for number, row in enumerate(rows, first):
+        if not "".join(row).strip():
+            continue
+        if len(row) != len(headings):
+            row = _fit(row, len(headings), f"{sheet.source}, row {number}")
+        for cells, cell in zip(columns, row, strict=True):
+            # Ids repeat, so interning saves much memory.
+            cells.append(sys.intern(from_inert(cell.strip())))
+        row_numbers.append(number)
+    return Table(
+        sheet.source, headings, columns, row_numbers, "row", sheet.usual_mark, list(sheet.notes)
+    )
+
+
+def _fit(row: list[str], width: int, where: str) -> list[str]:
+    if "".join(row[width:]).strip():
+        raise InputError(
+            f"{where} has {len(row)} cells but the table has {width} columns. "
+            "Put quotes around text that holds the separator."
+        )
+    return row[:width] + [""] * (width - len(row))
