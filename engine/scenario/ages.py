@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.population.parts import MAX_AGE, UNKNOWN_AGE
-from engine.scenario.values import Checked, Number
+from engine.schema.values import Checked, Number
 
 AgeValues = float | dict[str, float]
 

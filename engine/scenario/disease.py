@@ -6,8 +6,8 @@ import numpy as np
 from pydantic import model_validator
 
 from engine.scenario.ages import AgeValues, ByAge, age_table
-from engine.scenario.section import Section, refuse
-from engine.scenario.values import COUNT, SHARE, Number
+from engine.schema.section import Section, refuse
+from engine.schema.values import COUNT, SHARE, Number
 
 Distribution = Literal["fixed", "normal", "lognormal", "exponential", "gamma", "poisson"]
 

@@ -10,7 +10,7 @@ from engine.errors import InputError, Problem, listing, suggestion
 from engine.population.parts import UNKNOWN_AGE, Areas, Layer, Places
 from engine.population.population import Population
 from engine.scenario.scenario import Scenario
-from engine.scenario.section import Section
+from engine.schema.section import Section
 
 
 def layer_number(population: Population, name: str, key: str) -> int:

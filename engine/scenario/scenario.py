@@ -5,18 +5,17 @@ import os
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, ValidationError, model_validator
+from pydantic import Field, model_validator
 
 from engine.errors import InputError, Problem
 from engine.files.text import read_text
 from engine.scenario.disease import Disease
 from engine.scenario.measures import AnyMeasure
-from engine.scenario.section import Section, problems_in, refuse
-from engine.scenario.values import Count, Date, Days, Name, Number, Text
-from engine.scenario.yaml_text import parse_yaml
+from engine.schema.section import Section, refuse
+from engine.schema.values import Count, Date, Days, Name, Number, Text
+from engine.schema.yaml_text import parse_yaml
 
 FORMAT_VERSION = 1
-MAX_REPLICATE_DAYS = 20_000_000
 
 
 class LayerSettings(Section):
@@ -62,7 +61,7 @@ class Scenario(Section):
     replicates: Annotated[int, Number(1, 100_000, "a whole number", whole=True)] = 1
     seed: Annotated[int, Number(0, 10**15 - 1, "a whole number", whole=True)] = 1
     disease: Disease
-    layers: dict[str, LayerSettings] = {}
+    layers: dict[Name, LayerSettings] = {}
     index_cases: Annotated[tuple[IndexCases, ...], Field(max_length=10_000)]
     measures: Annotated[tuple[AnyMeasure, ...], Field(max_length=1000)] = ()
 
@@ -74,10 +73,7 @@ class Scenario(Section):
         version = str(values.get("version", ""))
         if version.isdecimal() and float(version) > FORMAT_VERSION:
             raise InputError(Problem("version", "This is from a newer SIMID. Upgrade to open it."))
-        try:
-            return cls.model_validate(values)
-        except ValidationError as error:
-            raise InputError(*problems_in(error)) from None
+        return cls.checked(values)
 
     @classmethod
     def read(cls, path: str | os.PathLike[str]) -> "Scenario":
@@ -106,10 +102,3 @@ class Scenario(Section):
 
     def date_of(self, day: int) -> datetime.date | None:
         return self.start_date + datetime.timedelta(day - 1) if self.start_date else None
-
-    @model_validator(mode="after")
-    def _fits_in_memory(self) -> Self:
-        if self.replicates * self.days > MAX_REPLICATE_DAYS:
-            most = MAX_REPLICATE_DAYS // self.days
-            refuse("replicates", f"Enter at most {most:,} replicates for {self.days:,} days.")
-        return self

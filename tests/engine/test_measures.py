@@ -56,7 +56,7 @@ def test_a_closure_covers_only_its_layers(town):
     results = run(town, {"transmission": {"rate_per_hour": 0.03}}, measures=measures)
     used = {town.layers[layer].name for layer in results.tallies.line_list["layer"] if layer >= 0}
     assert "school" not in used
-    assert {"household", "community"} <= used
+    assert {"household", "work", "neighbourhood"} <= used
 
 
 def test_the_order_of_measures_changes_nothing(town):

@@ -8,7 +8,7 @@ from engine.errors import suggestion
 from engine.scenario.measures.base import Measure
 from engine.scenario.measures.close import Close
 from engine.scenario.measures.reduce import Reduce
-from engine.scenario.section import refuse
+from engine.schema.section import refuse
 
 KINDS: dict[str, type[Measure]] = {"close": Close, "reduce": Reduce}
 

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field, model_validator
 
-from engine.scenario.section import Section, refuse
-from engine.scenario.values import Days, Name, Number
+from engine.schema.section import Section, refuse
+from engine.schema.values import Days, Name, Number
 
 Threshold = Annotated[int, Number(1, 1_000_000_000, "a whole number", whole=True)]
 

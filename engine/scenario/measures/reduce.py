@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.scenario.measures.base import Levers, Measure
-from engine.scenario.values import Share
+from engine.schema.values import Share
 
 
 class Reduce(Measure):

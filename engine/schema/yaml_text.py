@@ -1,5 +1,6 @@
 """YAML without its guesses: `no`, `007` and `1e-3` stay text until a key says what they are."""
 
+from collections.abc import Collection
 from typing import Any
 
 import yaml
@@ -43,6 +44,16 @@ def parse_yaml(text: str) -> Any:
         raise InputError(
             "This cannot be read as YAML. Remove unusual characters and nesting."
         ) from None
+
+
+def overlaid(base: Any, changes: Any, whole: Collection[str] = ()) -> Any:
+    """`base` with `changes` laid over it, key by key. The keys in `whole` are replaced entire."""
+    if not (isinstance(base, dict) and isinstance(changes, dict)):
+        return changes
+    return base | {
+        key: value if key in whole else overlaid(base.get(key), value, whole)
+        for key, value in changes.items()
+    }
 
 
 def dump_yaml(values: Any) -> str:

@@ -1,11 +1,11 @@
-"""The base of every part of a scenario, and its errors in plain words."""
+"""The base of every set of keys, and its errors in plain words."""
 
-from typing import Any, NoReturn
+from typing import Any, NoReturn, Self
 
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 from pydantic_core import ErrorDetails, InitErrorDetails, PydanticCustomError
 
-from engine.errors import Problem, suggestion
+from engine.errors import InputError, Problem, suggestion
 
 _MESSAGES = {
     "missing": "This is required. Add it.",
@@ -28,14 +28,28 @@ class Section(BaseModel):
         if not isinstance(given, dict):
             return given
         known = cls.model_fields
-        unknown = {str(key): suggestion(str(key), known) for key in given if key not in known}
+        unknown = {
+            _printable(key): suggestion(str(key), known) for key in given if key not in known
+        }
         if unknown:
             refuse_each({key: f"This key is not known. {hint}" for key, hint in unknown.items()})
         return {key: value for key, value in given.items() if value is not None}
 
+    @classmethod
+    def checked(cls, values: Any) -> Self:
+        """From plain values, raising `InputError` with every problem's key and fix."""
+        try:
+            return cls.model_validate(values)
+        except ValidationError as error:
+            raise InputError(*_problems_in(error)) from None
+
     def given(self, *keys: str) -> list[str]:
         """Those of the keys that have a value."""
         return [key for key in keys if getattr(self, key) is not None]
+
+
+def _printable(key: object) -> str:
+    return str(key).encode(errors="replace").decode()[:200]
 
 
 def refuse(key: str, message: str) -> NoReturn:
@@ -55,7 +69,7 @@ def refuse_each(messages: dict[str, str]) -> NoReturn:
     raise ValidationError.from_exception_data("Scenario", errors)
 
 
-def problems_in(error: ValidationError) -> list[Problem]:
+def _problems_in(error: ValidationError) -> list[Problem]:
     details = error.errors()
     # pydantic calls a list too short when its items were refused.
     details = [each for each in details if each["type"] != "too_short" or not each["input"]]

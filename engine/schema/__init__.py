@@ -1,0 +1,1 @@
+"""Checked keys and values, as scenarios and recipes are written."""
