@@ -7,8 +7,8 @@ from engine.errors import InputError
 
 if TYPE_CHECKING:
     from engine.population.build.builder import build_population
-    from engine.population.exporting import export_population
-    from engine.population.importing import import_population
+    from engine.population.exporting import export_population, to_networkx
+    from engine.population.importing.importer import import_population
     from engine.population.population import Population
     from engine.results.results import Results
     from engine.scenario.scenario import Scenario
@@ -23,6 +23,7 @@ __all__ = [
     "export_population",
     "import_population",
     "simulate",
+    "to_networkx",
 ]
 
 # Loaded on first use, so that a command pays only for the libraries that it needs.
@@ -32,8 +33,9 @@ _HOMES = {
     "Scenario": "scenario.scenario",
     "build_population": "population.build.builder",
     "export_population": "population.exporting",
-    "import_population": "population.importing",
+    "import_population": "population.importing.importer",
     "simulate": "simulation",
+    "to_networkx": "population.exporting",
 }
 
 

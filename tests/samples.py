@@ -3,12 +3,15 @@
 import json
 import os
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 from engine import Scenario, import_population, simulate
+from engine.population.parts import NONE, Layer
+from engine.population.pools import Mixing, pools_from
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
 
@@ -39,6 +42,20 @@ def pairs(count, ages=(30, 30)):
         [(n, ages[n % 2], ("first", "second")[n % 2]) for n in range(2 * count)],
         people_header="id,age,area",
     )
+
+
+def crowd(size, contacts_per_day, ages=None):
+    """People with no fixed contacts, who all mix in one pool."""
+    people = network([], list(enumerate(ages or [30] * size, 1)))
+    return with_pool(people, np.arange(size), contacts_per_day)
+
+
+def with_pool(population, members, contacts_per_day):
+    """The same with one more layer, `pool`."""
+    contacts, no_place = np.full((1, 1, 1), float(contacts_per_day)), np.full(1, NONE, np.int32)
+    mixing = Mixing(len(population.layers), members, np.zeros_like(members), contacts, no_place)
+    pools = pools_from([mixing], len(population))
+    return replace(population, pools=pools, layers=(*population.layers, Layer("pool")))
 
 
 def scenario_values(disease=None, **keys):

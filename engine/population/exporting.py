@@ -1,27 +1,37 @@
-"""A population as tables that `import_population` reads again."""
+"""A population's people and fixed contacts, in the forms that `import_population` reads."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from itertools import chain
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.files.output import csv_rows, inert, whole_folder, write_csv
-from engine.population.contacts import edges_from
-from engine.population.parts import SEXES, UNKNOWN_AGE, Edges
+from engine.errors import InputError, suggestion
+from engine.files.output import from_inert, inert, whole_folder, write_csv
+from engine.population.contacts import edges_from, owners
+from engine.population.parts import RELATIONS, ROLES, SEXES, UNKNOWN_AGE, Edges
 from engine.population.population import Population
 
-_FILES = {"people.csv", "edges.csv", "layers.csv"}
+_PEOPLE = ["id", "age", "sex", "area", "household", "relation", "role"]
+_EDGES = ["source", "target", "layer", "place", "weight"]
+_FILES = {
+    *("people.csv", "edges.csv", "layers.csv", "indexes.txt", "edges.txt"),
+    *("epifire.csv", "network.graphml"),
+}
 _ROWS_AT_ONCE = 500_000
 
 
-def export_population(population: Population, folder: str | os.PathLike[str]) -> None:
-    """Write people.csv, edges.csv and layers.csv."""
-    ids = labels(population.person_ids())
+def export_population(
+    population: Population, folder: str | os.PathLike[str], *, format: str = "table"
+) -> None:
+    """Write it as `table` (CSV), `paper`, `epifire` or `graphml`. Pools of contact are left out."""
+    if format not in _WRITERS:
+        raise InputError(f"There is no format '{format}' to write. {suggestion(format, _WRITERS)}")
     with whole_folder(Path(folder), _FILES.__contains__) as scratch:
-        _write_people(population, ids, scratch / "people.csv")
-        _write_edges(population, ids, scratch / "edges.csv")
+        _WRITERS[format](population, scratch)
         write_csv(
             scratch / "layers.csv",
             ["layer", "hours_per_day", "weekdays_only"],
@@ -29,32 +39,94 @@ def export_population(population: Population, folder: str | os.PathLike[str]) ->
         )
 
 
+def to_networkx(population: Population) -> Any:
+    """A multigraph, since a pair may meet in several layers. Attributes are as in the tables."""
+    import networkx  # slow to import, and only this needs it
+
+    def attributes(names: list[str], row: Iterable[str]) -> dict[str, Any]:
+        numeric = {"age": int, "weight": float}
+        cells = zip(names, map(from_inert, row), strict=True)
+        return {name: numeric.get(name, str)(cell) for name, cell in cells if cell}
+
+    graph = networkx.MultiGraph()
+    for person, *row in _people(population):
+        graph.add_node(from_inert(person), **attributes(_PEOPLE[1:], row))
+    for source, target, *row in _edges(population):
+        graph.add_edge(from_inert(source), from_inert(target), **attributes(_EDGES[2:], row))
+    return graph
+
+
 def labels(names: Iterable[str]) -> NDArray[np.object_]:
     """Cells for these names, to be indexed by number. `NONE` finds the blank at the end."""
     return np.array([*map(inert, names), ""], object)
 
 
-def _write_people(population: Population, ids: NDArray[np.object_], path: Path) -> None:
+def _people(population: Population) -> Iterator[tuple[str, ...]]:
     people, households = population.people, population.households
     numbered = map(str, range(1, len(households.location) + 1))
-    columns = [
-        ids[:-1],
+    return zip(
+        labels(population.person_ids())[:-1],
         labels(map(str, range(UNKNOWN_AGE)))[people.age],
         labels(SEXES)[people.sex],
         labels(population.areas.id.tolist())[people.area],
         labels(households.id.tolist() or numbered)[people.household],
-    ]
-    write_csv(path, ["id", "age", "sex", "area", "household"], zip(*columns, strict=True))
+        labels(RELATIONS)[people.relation],
+        labels(ROLES)[people.role],
+        strict=True,
+    )
 
 
-def _write_edges(population: Population, ids: NDArray[np.object_], path: Path) -> None:
-    edges = edges_from(population.contacts)
+def _edges(population: Population) -> Iterator[tuple[str, ...]]:
+    edges, ids = edges_from(population.contacts), labels(population.person_ids())
     layers = labels(layer.name for layer in population.layers)
     places = labels(population.places.id.tolist())
-    with csv_rows(path, ["source", "target", "layer", "place", "weight"]) as append:
-        for first in range(0, len(edges.source), _ROWS_AT_ONCE):
-            rows = slice(first, first + _ROWS_AT_ONCE)
-            source, target, layer, place, weight = Edges._make(column[rows] for column in edges)
-            weights = weight.astype(str).tolist() or ["1"] * len(source)
-            columns = ids[source], ids[target], layers[layer], places[place], weights
-            append(zip(*columns, strict=True))
+    for first in range(0, len(edges.source), _ROWS_AT_ONCE):
+        rows = slice(first, first + _ROWS_AT_ONCE)
+        source, target, layer, place, weight = Edges._make(column[rows] for column in edges)
+        weights = weight.astype(str).tolist() or ["1"] * len(source)
+        yield from zip(ids[source], ids[target], layers[layer], places[place], weights, strict=True)
+
+
+def _write_tables(population: Population, folder: Path) -> None:
+    write_csv(folder / "people.csv", _PEOPLE, _people(population))
+    write_csv(folder / "edges.csv", _EDGES, _edges(population))
+
+
+def _write_paper(population: Population, folder: Path) -> None:
+    """Separated by tabs. The paper's own columns come first, and the rest keep what they lack."""
+    place_ids = labels(population.places.id.tolist())[owners(population.places.member_start)]
+    subnetworks: list[list[str]] = [[] for _ in range(len(population))]
+    for place, person in zip(place_ids, population.places.members.tolist(), strict=True):
+        subnetworks[person].append(place)
+    people = (
+        (person, sex, age, ";".join(places), *rest)
+        for (person, age, sex, *rest), places in zip(_people(population), subnetworks, strict=True)
+    )
+    write_csv(
+        folder / "indexes.txt", ["id", "sex", "age", "subnetworks", *_PEOPLE[3:]], people, "\t"
+    )
+    edges = ((a, b, place, layer, weight) for a, b, layer, place, weight in _edges(population))
+    write_csv(folder / "edges.txt", ["v1", "v2", "subnetwork", "layer", "weight"], edges, "\t")
+
+
+def _write_epifire(population: Population, folder: Path) -> None:
+    """Each pair once, whatever its layers, and then each person who has no contacts."""
+    ids, edges = labels(population.person_ids()), edges_from(population.contacts)
+    pairs = np.unique(edges.source.astype(np.int64) << 32 | edges.target)
+    loners = ids[np.flatnonzero(np.diff(population.contacts.start) == 0)]
+    rows = chain(zip(ids[pairs >> 32], ids[pairs & 0xFFFFFFFF], strict=True), zip(loners))
+    write_csv(folder / "epifire.csv", [], rows)
+
+
+def _write_graphml(population: Population, folder: Path) -> None:
+    import networkx
+
+    networkx.write_graphml(to_networkx(population), folder / "network.graphml")
+
+
+_WRITERS = {
+    "table": _write_tables,
+    "paper": _write_paper,
+    "epifire": _write_epifire,
+    "graphml": _write_graphml,
+}

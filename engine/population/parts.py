@@ -9,7 +9,10 @@ NONE = -1  # in place of an area, household or place number
 MAX_AGE = 120
 UNKNOWN_AGE = MAX_AGE + 1
 SEXES = ("", "female", "male")
+RELATIONS = ("", "married", "common_law", "lone_parent", "child")  # within a family
+ROLES = ("", "pupil", "worker", "hospital_staff", "in_patient", "care_staff", "care_resident")
 MAX_LAYERS = 64
+MAX_LISTED_PLACES = 5000  # more than this, as of workplaces, are too many to list or chart
 MAX_PEOPLE = 100_000_000
 
 
@@ -27,6 +30,9 @@ class People(NamedTuple):
     sex: NDArray[np.uint8]  # position in SEXES
     area: NDArray[np.int32]
     household: NDArray[np.int32]
+    # A household lists each family's parents and then its children, and last everybody else.
+    relation: NDArray[np.uint8]  # position in RELATIONS
+    role: NDArray[np.uint8]  # position in ROLES
 
 
 class Households(NamedTuple):
@@ -47,6 +53,7 @@ class Places(NamedTuple):
     name: NDArray[np.str_]
     kind: NDArray[np.str_]
     location: NDArray[np.float64]  # (places, 2) longitude and latitude, NaN if unknown
+    capacity: NDArray[np.float64]  # beds or enrolment, NaN if unknown
     member_start: NDArray[np.int64]  # (places + 1)
     members: NDArray[np.int32]
 
@@ -59,6 +66,25 @@ class Contacts(NamedTuple):
     layer: NDArray[np.uint8]
     place: NDArray[np.int32]
     weight: NDArray[np.float32]  # empty when every weight is 1
+
+
+class Pools(NamedTuple):
+    """Contacts whose partners are drawn afresh each day.
+
+    A person has *seats*, each in a *circle*. A circle meets so many people a day, each found by
+    choosing a *crowd* by its share and then anyone in that crowd.
+    """
+
+    seat_start: NDArray[np.int32]  # (people + 1), or empty when there are no pools
+    seat_circle: NDArray[np.int32]
+    layer: NDArray[np.uint8]  # by circle, as are the next two
+    place: NDArray[np.int32]
+    contacts_per_day: NDArray[np.float64]
+    choice_start: NDArray[np.int32]  # (circles + 1)
+    choice_crowd: NDArray[np.int32]
+    choice_share: NDArray[np.float32]  # cumulative, ending at 1
+    crowd_start: NDArray[np.int32]  # (crowds + 1)
+    crowd_members: NDArray[np.int32]
 
 
 class Edges(NamedTuple):
@@ -86,5 +112,6 @@ def memberships(
 ) -> tuple[NDArray[np.int64], NDArray[np.int32]]:
     """`Places.member_start` and `Places.members`, from pairs that may repeat or have no place."""
     placed = place != NONE
-    pairs = np.unique(place[placed].astype(np.int64) << 32 | person[placed])
+    pairs = np.sort(place[placed].astype(np.int64) << 32 | person[placed])
+    pairs = pairs[np.diff(pairs, prepend=-1) != 0]
     return starts(np.bincount(pairs >> 32, minlength=places)), (pairs & 0xFFFFFFFF).astype(np.int32)

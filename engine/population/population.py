@@ -22,6 +22,7 @@ from engine.population.parts import (
     Layer,
     People,
     Places,
+    Pools,
 )
 
 FORMAT_VERSION = 1
@@ -32,6 +33,7 @@ _PARTS: dict[str, Any] = {
     "areas": Areas,
     "places": Places,
     "contacts": Contacts,
+    "pools": Pools,
 }
 _ARRAYS = [(part, name) for part, kind in _PARTS.items() for name in kind._fields]
 FILES = frozenset([MANIFEST, *(f"{part}.{name}.npy" for part, name in _ARRAYS)])
@@ -46,8 +48,10 @@ class Population:
     areas: Areas
     places: Places
     contacts: Contacts
+    pools: Pools
     layers: tuple[Layer, ...]
     notes: tuple[str, ...] = ()  # what was assumed or mended in making it
+    fit: dict[str, Any] = field(default_factory=dict)  # how well a built one matches its census
     folder: Path | None = field(default=None, kw_only=True)  # where it was opened from
 
     def __post_init__(self) -> None:
@@ -79,7 +83,8 @@ class Population:
                 for part, kind in _PARTS.items()
             }
             layers = tuple(Layer(**layer) for layer in manifest["layers"])
-            population = cls(**parts, layers=layers, notes=tuple(manifest["notes"]), folder=folder)
+            notes, fit = tuple(manifest["notes"]), manifest["fit"]
+            population = cls(**parts, layers=layers, notes=notes, fit=fit, folder=folder)
         except (OSError, ValueError, KeyError, TypeError) as error:
             raise InputError(
                 f"The population {folder} is damaged ({error}). Build it again."
@@ -93,6 +98,7 @@ class Population:
             "hash": self.hash,
             "layers": self._layer_records(),
             "notes": self.notes,
+            "fit": self.fit,
         }
         with whole_folder(Path(folder), FILES.__contains__) as scratch:
             for name, array in self._arrays():
@@ -108,13 +114,13 @@ class Population:
             "households": len(self.households.location),
             "areas": len(self.areas.id),
             "edges": int(edges.sum()),
-            "mean_contacts": round(len(self.contacts.person) / len(self), 3),
             "places": dict(zip(kinds.tolist(), counts.tolist(), strict=True)),
             "layers": [
-                {**layer, "edges": count}
-                for layer, count in zip(self._layer_records(), edges.tolist(), strict=True)
+                {**layer, "edges": int(edges[number]), **self._reach(number, int(edges[number]))}
+                for number, layer in enumerate(self._layer_records())
             ],
             "notes": list(self.notes),
+            "fit": self.fit,
             "hash": self.hash,
         }
 
@@ -148,6 +154,25 @@ class Population:
     def person_ids(self) -> list[str]:
         return self.people.id.tolist() or [str(number + 1) for number in range(len(self))]
 
+    def in_layer(self, layer: int) -> NDArray[np.bool_]:
+        """Who has a contact or a seat in this layer."""
+        found = _rows_with(self.contacts.start, self.contacts.layer == layer)
+        if len(self.pools.seat_start):
+            seats = self.pools.layer[self.pools.seat_circle] == layer
+            found |= _rows_with(self.pools.seat_start, seats)
+        return found
+
+    def members_of(self, place: int) -> NDArray[np.int32]:
+        start = self.places.member_start
+        return self.places.members[start[place] : start[place + 1]]
+
+    def _reach(self, layer: int, edges: int) -> dict[str, Any]:
+        people, pools = int(self.in_layer(layer).sum()), self.pools
+        seats = np.bincount(pools.seat_circle, minlength=len(pools.layer))
+        drawn = float((seats * pools.contacts_per_day)[pools.layer == layer].sum())
+        mean = round((2 * edges + drawn) / max(people, 1), 2)
+        return {"people": people, "mean_contacts": mean, "is_pool": drawn > 0}
+
     def _layer_records(self) -> list[dict[str, Any]]:
         return [layer._asdict() for layer in self.layers]
 
@@ -162,6 +187,12 @@ class _HashingFile:
 
     def write(self, content: bytes) -> None:
         self.digest.update(content)
+
+
+def _rows_with(start: NDArray[np.int32], marked: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    before = np.zeros(len(marked) + 1, np.int32)
+    np.cumsum(marked, out=before[1:])
+    return np.diff(before[start]) > 0
 
 
 def _read_manifest(folder: Path) -> dict[str, Any]:

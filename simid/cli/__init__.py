@@ -1,6 +1,7 @@
 """The `simid` command. Each command imports what it needs when it runs, so that help is quick."""
 
 import io
+import signal
 import sys
 from typing import Any
 
@@ -27,6 +28,7 @@ class _Commands(click.Group):
 @click.version_option(__version__, prog_name="simid")
 def main() -> None:
     """Simulate outbreaks on a region's contact network."""
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # clean up as for Ctrl-C
     if isinstance(sys.stdout, io.TextIOWrapper):  # a terminal may lack the letters of a name
         sys.stdout.reconfigure(errors="replace")
 

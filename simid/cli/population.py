@@ -22,18 +22,29 @@ def population() -> None:
 @click.argument("areas", type=PATH)
 @options.out
 @click.option("--counts", type=PATH, metavar="TABLE", help="Counts to join to the areas by id.")
+@click.option(
+    "--within", type=PATH, metavar="FILE", help="Keep only the areas inside this outline."
+)
+@click.option("--region-table", type=PATH, metavar="TABLE", help="Region-wide ages and families.")
 @click.option("--schools", type=PATH, metavar="FILE", help="Without it, schools are generated.")
-@click.option("--hospitals", type=PATH, metavar="FILE", help="Hospitals' names and locations.")
+@click.option("--catchments", type=PATH, multiple=True, metavar="FILE", help="May be repeated.")
+@click.option("--hospitals", type=PATH, metavar="FILE", help="Hospitals, with beds if known.")
+@click.option("--care-homes", type=PATH, metavar="FILE", help="Without it, they are generated.")
+@click.option("--transit", type=PATH, metavar="FILE", help="Stations and their lines.")
+@click.option("--commutes", type=PATH, metavar="TABLE", help="Commuters between areas.")
+@click.option("--contact-matrix", type=PATH, metavar="TABLE", help="Neighbours' contacts by age.")
 @click.option("--id", "id_column", metavar="COLUMN", help="The column of area ids.")
 @click.option("--population", "population_column", metavar="COLUMN", help="The column of people.")
-@click.option(
-    "--households", "households_column", metavar="COLUMN", help="The column of households."
-)
+@click.option("--households", "households_column", metavar="COLUMN", help="That of households.")
+@click.option("--name", "name_column", metavar="COLUMN", help="That of areas' names.")
 @click.option("--group", "group_column", metavar="COLUMN", help="Groups areas, as by municipality.")
 @click.option("--crs", metavar="CRS", help="The areas' coordinate system, such as EPSG:26917.")
+@click.option("--profile", default="ontario", metavar="NAME", help="ontario or toronto-2016.")
+@click.option("--large-families", default="spread", metavar="HOW", help="spread, poisson or table.")
+@click.option("--recipe", default="default", metavar="NAME", help="default, paper or a YAML file.")
 @click.option("--seed", type=click.IntRange(0), default=1, metavar="N", show_default=True)
 def build(areas: Path, out: Path, **choices: Any) -> None:
-    """Build a synthetic population from census areas (GeoJSON, shapefile or GeoPackage)."""
+    """Build a synthetic population from census areas (GeoJSON, shapefile, GeoPackage or KML)."""
     _make(lambda: engine.build_population(areas, on_step=_announce, **choices), out)
 
 
@@ -51,20 +62,28 @@ def demo(out: Path) -> None:
 @options.out
 @click.option("--people", type=PATH, metavar="TABLE", help="People's ids, ages, areas and so on.")
 @click.option("--layers", type=PATH, metavar="TABLE", help="Without it, each lasts 24 hours a day.")
-def import_(edges: Path, out: Path, people: Path | None, layers: Path | None) -> None:
-    """Make a population from a table of who meets whom."""
-    _make(lambda: engine.import_population(edges, people=people, layers=layers), out)
+@click.option(
+    "--format",
+    metavar="NAME",
+    help="table, paper, epifire, graphml, timed or memberships, if the file does not show which.",
+)
+def import_(edges: Path, out: Path, **choices: Any) -> None:
+    """Make a population from a file of who meets whom."""
+    _make(lambda: engine.import_population(edges, **choices), out)
 
 
 @population.command()
 @click.argument("folder", type=PATH, metavar="DIR")
 @options.out
-def export(folder: Path, out: Path) -> None:
-    """Write a population as people.csv, edges.csv and layers.csv."""
+@click.option("--format", default="table", metavar="NAME", help="table, paper, epifire or graphml.")
+def export(folder: Path, out: Path, format: str) -> None:
+    """Write a population's people and fixed contacts, by default as CSV tables."""
     opened = engine.Population.open(folder)
     _announce("Writing")
-    engine.export_population(opened, out)
-    click.echo(f"The tables are in {out}")
+    engine.export_population(opened, out, format=format)
+    click.echo(f"The files are in {out}")
+    if pools := [layer["name"] for layer in opened.describe()["layers"] if layer["is_pool"]]:
+        click.echo(f"Not in them, since their partners change daily: {', '.join(pools)}.")
 
 
 @population.command()
@@ -93,11 +112,19 @@ def _make(make: Callable[[], "Population"], out: Path) -> None:
 
 def _in_words(description: dict[str, Any]) -> str:
     counts = {name: description[name] for name in ("people", "households", "areas", "edges")}
-    counts |= {f"{kind} places": count for kind, count in description["places"].items()}
+    counts |= {f"places: {kind}": count for kind, count in description["places"].items()}
     lines = [f"{count:>12,}  {name}" for name, count in counts.items()]
+    lines += ["", f"{'Layer':<16}{'people':>12}{'contacts each':>15}   hours"]
     for layer in description["layers"]:
-        when = (
-            f"{layer['hours_per_day']:g} hours a {'weekday' if layer['weekdays_only'] else 'day'}"
+        when = f"{layer['hours_per_day']:.3g} a {'weekday' if layer['weekdays_only'] else 'day'}"
+        when += ", with new partners daily" if layer["is_pool"] else ""
+        lines.append(
+            f"{layer['name']:<16}{layer['people']:>12,}{layer['mean_contacts']:>15}   {when}"
         )
-        lines.append(f"{layer['edges']:>12,}  edges in layer {layer['name']}, {when}")
-    return "\n".join([*lines, *(f"Note: {note}" for note in description["notes"])])
+    if tables := description["fit"].get("tables"):
+        lines += ["", f"{'Fit':<24}{'follows':<10}largest gap"]
+        for table in tables:
+            lines.append(
+                f"{table['title']:<24}{table['source']:<10}{table['largest_gap']:.1f} points"
+            )
+    return "\n".join([*lines, "", *(f"Note: {note}" for note in description["notes"])])

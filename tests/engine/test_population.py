@@ -6,8 +6,8 @@ import pickle
 import numpy as np
 import pytest
 
-from engine import InputError, Population, export_population, import_population
-from tests.samples import network, run
+from engine import InputError, Population, build_population, export_population, import_population
+from tests.samples import EXAMPLES, network, run
 
 
 def round_trip(population, folder):
@@ -45,7 +45,8 @@ def test_damage_and_newer_formats_are_refused(town, tmp_path):
         Population.open(tmp_path)
 
 
-def test_an_export_imports_to_the_same_outbreak(town, tmp_path):
+def test_an_export_imports_to_the_same_outbreak(tmp_path):
+    town = build_population(EXAMPLES / "areas.geojson", recipe="paper")
     disease = {"transmission": {"rate_per_hour": 0.02}, "susceptibility": {"0-17": 2}}
     again = round_trip(town, tmp_path)
     np.testing.assert_equal(

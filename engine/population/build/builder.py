@@ -1,109 +1,108 @@
 """The steps from census files to a population, in order."""
 
-import os
 from collections import Counter
 from collections.abc import Callable
-from pathlib import Path
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import shapely
 from numpy.typing import NDArray
 
+from engine.errors import listing
 from engine.population import parts
-from engine.population.build import inputs, networks
-from engine.population.build.households import ADULT_AGE, make_residents
-from engine.population.build.inputs import NO_SITES, Census, Schools, Sites
+from engine.population.build import fit
+from engine.population.build.inputs.census import Census
+from engine.population.build.inputs.gathering import Choices, File, Inputs, gather
+from engine.population.build.layers import make_layers
 from engine.population.build.locations import random_points
-from engine.population.build.schools import assign_schools, generate_schools
+from engine.population.build.people.ages import age_counts
+from engine.population.build.people.families import fill_homes
+from engine.population.build.people.households import make_homes
+from engine.population.build.places import care, work
+from engine.population.build.places.schools import fill_schools
+from engine.population.build.places.setting import Folk, Setting
 from engine.population.contacts import contacts_from
-from engine.population.parts import NONE, Edges, Layer, texts
+from engine.population.parts import texts
+from engine.population.pools import pools_from
 from engine.population.population import Population
 
-# The hours and the school mean are assumed. The adults' distribution is that of
-# Ramírez-Ramírez et al. (2013), with a mean of 4.04 contacts.
-LAYERS = (Layer("household", 8.0), Layer("school", 6.0, True), Layer("community", 3.0))
-SCHOOL_CONTACTS = 10
-ADULT_EXPONENT, ADULT_CUTOFF = 1, 10
-CONTACTS_NOTE = (
-    f"Contacts are assumed: everyone at home, {SCHOOL_CONTACTS} on average at school, and "
-    "about 4 for each adult, anywhere in the region."
-)
-
-STEPS = ("Households", "Dwellings", "Schools", "Contacts")
-_File = str | os.PathLike[str]
+STEPS = ("Households", "Families", "Dwellings", "Schools", "Work and care", "Contacts", "Report")
+OnStep = Callable[[str], object]
 
 
-def build_population(
-    areas: _File,
-    *,
-    counts: _File | None = None,
-    schools: _File | None = None,
-    hospitals: _File | None = None,
-    id_column: str | None = None,
-    population_column: str | None = None,
-    households_column: str | None = None,
-    group_column: str | None = None,
-    crs: str | None = None,
-    seed: int = 1,
-    on_step: Callable[[str], object] = str,
-) -> Population:
-    """Build a synthetic population. The same files and seed give the same bytes."""
-    notes: list[str] = []
-    columns = inputs.CensusColumns(
-        inputs.AREA_ID.called(id_column),
-        inputs.POPULATION.called(population_column),
-        inputs.HOUSEHOLDS.called(households_column),
-        inputs.GROUP.called(group_column),
-    )
-    census = inputs.read_census(Path(areas), Path(counts) if counts else None, columns, crs, notes)
-    return populate(
-        census,
-        inputs.read_schools(Path(schools), census, notes) if schools else None,
-        inputs.read_hospitals(Path(hospitals), census, notes) if hospitals else NO_SITES,
-        seed,
-        notes,
-        on_step,
-    )
+def build_population(areas: File, *, on_step: OnStep = str, **choices: Any) -> Population:
+    """Build a synthetic population. The same files, choices and seed give the same bytes.
+
+    The choices are the options of `simid population build`, such as `schools` and `id_column`.
+    """
+    return populate(gather(Choices(areas=areas, **choices)), on_step)
 
 
-def populate(
-    census: Census,
-    schools: Schools | None,
-    hospitals: Sites,
-    seed: int,
-    notes: list[str],
-    on_step: Callable[[str], object] = str,
-) -> Population:
+def populate(inputs: Inputs, on_step: OnStep = str) -> Population:
     # A generator for each step, so that changing one step leaves the others' draws alone.
-    rngs = dict(zip(STEPS, np.random.default_rng(seed).spawn(len(STEPS)), strict=True))
+    rngs = dict(zip(STEPS, np.random.default_rng(inputs.seed).spawn(len(STEPS)), strict=True))
 
     def begin(step: str) -> np.random.Generator:
         on_step(step)
         return rngs[step]
 
     rng = begin("Households")
-    age, sizes, household_area = make_residents(census, rng, notes)
-    sex = rng.integers(1, 3, len(age), np.uint8)
-    household = np.repeat(np.arange(len(sizes), dtype=np.int32), sizes)
+    ages = age_counts(inputs, rng)
+    homes = make_homes(inputs, ages, rng)
 
-    dwellings = _dwellings(census, household_area, begin("Dwellings"))
+    age, sex, household, relation, misfits = fill_homes(inputs, homes, ages, begin("Families"))
+    _note_assumptions(inputs, misfits)
 
-    rng = begin("Schools")
-    if schools is None:
-        schools = generate_schools(age, dwellings[household], rng)
-        notes.append("Schools are synthetic, placed where the children live.")
-    school_of = assign_schools(age, dwellings[household], schools, rng, notes)
+    dwellings = _dwellings(inputs.census, homes.area, begin("Dwellings"))
+    folk = Folk(age, homes.area[household], household, np.zeros(len(age), np.uint8), dwellings)
+    settings = {"school": fill_schools(folk, inputs.schools, begin("Schools"), inputs.notes)}
+    settings |= _work_and_care(inputs, folk, begin("Work and care"))
 
-    edges = _edges(age, sizes, school_of, begin("Contacts"))
-    return Population(
-        parts.People(texts(), age, sex, household_area[household], household),
+    layers, edges, mixings = make_layers(inputs, folk, settings, begin("Contacts"))
+    population = Population(
+        parts.People(texts(), age, sex + 1, folk.area, household, relation, folk.role),
         parts.Households(texts(), dwellings),
-        _areas(census),
-        _places({"school": schools, "hospital": hospitals}, school_of),
+        _areas(inputs.census),
+        _places(list(settings.values())),
         contacts_from(edges, len(age)),
-        LAYERS,
-        (*notes, CONTACTS_NOTE),
+        pools_from(mixings, len(age)),
+        layers,
+        tuple(dict.fromkeys(inputs.notes)),
     )
+    del edges
+    begin("Report")
+    return replace(population, fit=fit.fit_report(inputs, population))
+
+
+def _work_and_care(inputs: Inputs, folk: Folk, rng: np.random.Generator) -> dict[str, Setting]:
+    """By layer. Hospitals and care homes hire first, and workplaces take the remaining workers."""
+    layers, nobody = inputs.recipe.layers, np.empty(0, np.int64)
+    if layers.work or layers.hospital or layers.care_home or layers.transit:
+        work.choose_workers(folk, rng)
+    settings = {}
+    if layers.care_home:
+        settings["care_home"] = care.fill_care_homes(folk, inputs.care_homes, rng, inputs.notes)
+    hospitals = care.with_beds(inputs.hospitals, len(folk.age), inputs.notes)
+    settings["hospital"] = Setting("hospital", hospitals, nobody, nobody)
+    if layers.hospital and hospitals:
+        settings["hospital"] = care.fill_hospitals(folk, hospitals, rng)
+    if layers.transit and inputs.stations:
+        settings["transit"] = work.board_transit(inputs, folk, rng)
+    if layers.work:
+        settings["work"] = work.make_workplaces(inputs, folk, rng)
+    return settings
+
+
+def _note_assumptions(inputs: Inputs, misfits: int) -> None:
+    tables = fit.tables_for(inputs)
+    if assumed := [fit.TITLES[topic].lower() for topic in tables if tables[topic][0] == "profile"]:
+        inputs.notes.append(f"Assumed from the profile '{inputs.profile}': {listing(assumed)}.")
+    if misfits:
+        inputs.notes.append(
+            f"Households whose families the area's ages could not fit: {misfits:,}."
+        )
+    inputs.notes.append("Hours and numbers of contacts are assumed, as the recipe gives them.")
 
 
 def _dwellings(
@@ -112,27 +111,6 @@ def _dwellings(
     homes = np.bincount(household_area).tolist()
     points = [random_points(census.shape[area], n, rng) for area, n in enumerate(homes) if n]
     return np.concatenate(points).astype(np.float32)
-
-
-def _edges(
-    age: NDArray[np.uint8],
-    sizes: NDArray[np.int64],
-    school_of: NDArray[np.int32],
-    rng: np.random.Generator,
-) -> Edges:
-    pupils, adults = np.flatnonzero(school_of != NONE), np.flatnonzero(age >= ADULT_AGE)
-    pupil_degrees = rng.poisson(SCHOOL_CONTACTS, len(pupils))
-    adult_degrees = networks.polylogarithmic(ADULT_EXPONENT, ADULT_CUTOFF, len(adults), rng)
-    by_layer = [
-        networks.cliques(sizes),
-        networks.configuration_model(pupils, pupil_degrees, school_of, rng),
-        networks.configuration_model(adults, adult_degrees, np.zeros(len(age), np.int32), rng),
-    ]
-    source, target = np.concatenate(by_layer).T
-    layer = np.repeat(np.arange(len(LAYERS), dtype=np.uint8), [len(pairs) for pairs in by_layer])
-    at_school = layer == [each.name for each in LAYERS].index("school")
-    place = np.where(at_school, school_of[source], NONE).astype(np.int32)
-    return Edges(source, target, layer, place, np.empty(0, np.float32))
 
 
 def _areas(census: Census) -> parts.Areas:
@@ -146,14 +124,16 @@ def _areas(census: Census) -> parts.Areas:
     )
 
 
-def _places(sites: dict[str, Sites], school_of: NDArray[np.int32]) -> parts.Places:
-    """Schools come first, so that a school's number is its place number."""
-    listed = [(kind, code) for kind, each in sites.items() for code in each.id]
+def _places(settings: list[Setting]) -> parts.Places:
+    listed = [(each.kind, code) for each in settings for code in each.sites.id]
     uses = Counter(code for _, code in listed)
+    first = parts.starts(np.array([len(each.sites) for each in settings]))
+    place = np.concatenate([each.site + first[number] for number, each in enumerate(settings)])
     return parts.Places(
         texts([code if uses[code] == 1 else f"{kind}-{code}" for kind, code in listed]),
-        texts([name for each in sites.values() for name in each.name]),
+        texts([name for each in settings for name in each.sites.name]),
         texts([kind for kind, _ in listed]),
-        np.concatenate([each.location for each in sites.values()]),
-        *parts.memberships(school_of, np.arange(len(school_of)), len(listed)),
+        np.concatenate([each.sites.location for each in settings]),
+        np.concatenate([each.sites.capacity for each in settings]),
+        *parts.memberships(place, np.concatenate([each.people for each in settings]), len(listed)),
     )

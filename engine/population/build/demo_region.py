@@ -14,8 +14,11 @@ import shapely
 from numpy.typing import NDArray
 
 from engine.population.build.builder import populate
-from engine.population.build.inputs import Census, Sites
+from engine.population.build.inputs.census import Census
+from engine.population.build.inputs.gathering import Inputs
+from engine.population.build.inputs.sites import Sites
 from engine.population.build.locations import random_points
+from engine.population.build.recipe import read_recipe
 from engine.population.build.shares import apportion
 from engine.population.population import Population
 
@@ -87,7 +90,9 @@ _HOSPITALS = {
 }
 
 
-def build_demo_population(on_step: Callable[[str], object] = str) -> Population:
+def build_demo_population(
+    on_step: Callable[[str], object] = str, recipe: str = "default"
+) -> Population:
     rng = np.random.default_rng(2006)
     ids, names, groups, people, households = [], [], [], [], []
     shapes: list[Any] = []
@@ -108,8 +113,9 @@ def build_demo_population(on_step: Callable[[str], object] = str) -> Population:
         [f"hospital-{name.lower()}" for name in _HOSPITALS],
         [f"Synthetic {name} Hospital" for name in _HOSPITALS],
         _to_degrees(np.array(list(_HOSPITALS.values()))),
+        np.full(len(_HOSPITALS), np.nan),
     )
-    return populate(census, None, hospitals, 2006, [NOTE], on_step)
+    return populate(Inputs(census, read_recipe(recipe), 2006, [NOTE], hospitals=hospitals), on_step)
 
 
 def _to_degrees(points: NDArray[np.float64]) -> NDArray[np.float64]:

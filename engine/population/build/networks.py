@@ -3,9 +3,26 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from engine.population.build.degrees import Degrees
+from engine.population.contacts import check_edge_count
+from engine.population.parts import NONE
+
 Pairs = NDArray[np.int32]  # (edges, 2)
 
 _REWIRING_ROUNDS = 6
+
+
+def wire(contacts: Degrees, group_of: NDArray[np.int32], rng: np.random.Generator) -> Pairs:
+    """Contacts within each group. Nobody has more than the others in their group."""
+    people = np.flatnonzero(group_of != NONE)
+    sizes = np.bincount(group_of[people])
+    degrees = sizes[group_of[people]] - 1
+    if contacts.distribution != "complete":
+        degrees = np.minimum(contacts.draw(len(people), rng), degrees)
+    check_edge_count(int(degrees.sum()) // 2)
+    if contacts.distribution == "complete":
+        return people[np.argsort(group_of[people], kind="stable")].astype(np.int32)[cliques(sizes)]
+    return configuration_model(people, degrees, group_of, rng)
 
 
 def cliques(sizes: NDArray[np.int64]) -> Pairs:
@@ -17,16 +34,7 @@ def cliques(sizes: NDArray[np.int64]) -> Pairs:
         )
         for size in np.unique(sizes)
     ]
-    return np.concatenate(pairs).astype(np.int32)
-
-
-def polylogarithmic(
-    exponent: float, cutoff: float, count: int, rng: np.random.Generator
-) -> NDArray[np.int64]:
-    """Degrees k ≥ 1 with chance proportional to k^-exponent · exp(-k / cutoff)."""
-    degrees = np.arange(1, int(40 * cutoff))
-    chances = degrees ** -float(exponent) * np.exp(-degrees / cutoff)
-    return rng.choice(degrees, count, p=chances / chances.sum())
+    return np.concatenate([np.empty((0, 2), np.int32), *pairs]).astype(np.int32)
 
 
 def configuration_model(

@@ -11,3 +11,20 @@ def apportion(total: int, weights: ArrayLike) -> NDArray[np.int64]:
     whole = np.floor(exact).astype(np.int64)
     whole[np.argsort(whole - exact, kind="stable")[: total - whole.sum()]] += 1
     return whole
+
+
+def round_together(expected: NDArray[np.float64], rng: np.random.Generator) -> NDArray[np.int64]:
+    """Round along the last axis without bias. Any leading run with a whole sum keeps that sum."""
+    offset = rng.uniform(0.001, 0.999, (*expected.shape[:-1], 1))
+    return np.diff(np.floor(expected.cumsum(axis=-1) + offset), prepend=0).astype(np.int64)
+
+
+def choose(
+    weights: NDArray[np.floating], count: int, rng: np.random.Generator
+) -> NDArray[np.int64]:
+    """Up to `count` different positions, each as likely as its weight."""
+    possible = np.flatnonzero(weights > 0)
+    if count >= len(possible):
+        return possible
+    waits = rng.exponential(size=len(possible)) / weights[possible]
+    return possible[np.sort(np.argpartition(waits, count)[:count])]

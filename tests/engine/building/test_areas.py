@@ -1,40 +1,17 @@
-import json
+"""Areas, their counts and their shapes."""
+
+import zipfile
 
 import numpy as np
+import pyogrio.raw
 import pytest
 import shapely
 
 from engine import InputError, build_population
-from engine.population.build import networks
 from engine.population.build.demo_region import build_demo_population
 from engine.population.build.shares import apportion
-from engine.population.contacts import edges_from
-from tests.samples import EXAMPLES, assert_mean, square, write_areas, write_rows
-
-
-@pytest.fixture
-def build(tmp_path):
-    def build(rows, shapes=None, extra=None, **options):
-        areas = write_areas(tmp_path / "areas.geojson", rows, shapes, **(extra or {}))
-        return build_population(areas, **options)
-
-    return build
-
-
-def area(code, people=100, **more):
-    return {"id": code, "population": people} | more
-
-
-def area_of_households(population):
-    return population.people.area[np.unique(population.people.household, return_index=True)[1]]
-
-
-def assert_matches_census(population, path):
-    rows = [feature["properties"] for feature in json.loads(path.read_text())["features"]]
-    assert population.people_by_area.tolist() == [row["population"] for row in rows]
-    assert np.bincount(area_of_households(population)).tolist() == [
-        row["households"] for row in rows
-    ]
+from tests.engine.building.looking import area, area_of_households, assert_matches_census
+from tests.samples import EXAMPLES, square, write_areas, write_rows
 
 
 def test_people_and_households_are_as_counted(town):
@@ -50,44 +27,6 @@ def test_every_home_has_an_adult_and_stands_in_its_area(town):
 def test_the_same_seed_gives_the_same_bytes(build):
     one, again, other = (build([area("A", 500)], seed=seed).hash for seed in (1, 1, 2))
     assert one == again != other
-
-
-def test_nobody_meets_themselves_or_anyone_twice_in_a_layer(town):
-    edges = edges_from(town.contacts)
-    assert 2 * len(edges.source) == len(town.contacts.person)
-    assert len(np.unique(np.column_stack(edges[:3]), axis=0)) == len(edges.source)
-
-
-def test_households_are_cliques(town):
-    assert [len(networks.cliques(np.array([size]))) for size in (1, 2, 4)] == [0, 1, 6]
-    edges, household = edges_from(town.contacts), town.people.household
-    at_home, sizes = edges.layer == 0, np.bincount(household)
-    assert at_home.sum() == (sizes * (sizes - 1) // 2).sum()
-    assert (household[edges.source[at_home]] == household[edges.target[at_home]]).all()
-
-
-def test_children_attend_one_school_for_their_age(town):
-    start, age = town.places.member_start, town.people.age
-    pupils = [town.places.members[start[n] : start[n + 1]] for n in range(3)]
-    assert [(age[each].min(), age[each].max()) for each in pupils] == [(4, 13), (4, 13), (14, 17)]
-    assert sorted(np.concatenate(pupils)) == np.flatnonzero((age >= 4) & (age <= 17)).tolist()
-    assert len(pupils[0]) / len(pupils[1]) == pytest.approx(420 / 640, rel=0.15)
-    west, east = (
-        town.households.location[town.people.household[each], 0].mean() for each in pupils[:2]
-    )
-    assert west < -79.77 < -79.75 < east
-
-
-def test_random_networks_keep_their_degrees_and_groups():
-    rng = np.random.default_rng(1)
-    degrees, group = rng.poisson(10, 2000), np.arange(2000, dtype=np.int32) % 2
-    pairs = networks.configuration_model(np.arange(2000), degrees, group, rng)
-    assert (group[pairs[:, 0]] == group[pairs[:, 1]]).all()
-    assert np.abs(np.bincount(pairs.ravel(), minlength=2000) - degrees).sum() <= 6
-
-
-def test_polylogarithmic_mean_is_the_papers():
-    assert_mean(networks.polylogarithmic(1, 10, 200_000, np.random.default_rng(1)), 4.04)
 
 
 def test_apportioning():
@@ -169,23 +108,68 @@ def test_swapped_school_coordinates_are_refused(build, tmp_path):
         build([area("A")], schools=schools)
 
 
-def test_peel(public_data):
-    folder = public_data / "peel" / "clean"
-    peel = build_population(
-        folder / "areas.geojson", schools=folder / "schools.csv", hospitals=folder / "hospitals.csv"
+def write_shapefile(path, name, encoding, crs="EPSG:4326", side=0.01):
+    shapes = np.array([shapely.box(10, 50, 10 + side, 50 + side).wkb], object)
+    columns = [np.array(["A"], object), np.array([name], object), np.array([40])]
+    pyogrio.raw.write(
+        path,
+        shapes,
+        columns,
+        ["id", "name", "population"],
+        geometry_type="Polygon",
+        crs=crs,
+        encoding=encoding,
     )
-    described = peel.describe()
-    assert [described[key] for key in ("people", "households", "areas")] == [
-        1_451_022,
-        450_750,
-        282,
-    ]
-    assert described["places"] == {"hospital": 4, "school": 415}
-    assert_matches_census(peel, folder / "areas.geojson")
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "cp1252"])
+@pytest.mark.parametrize("left_out", [".cpg", "nothing"])
+def test_a_zipped_shapefile_keeps_its_accents(tmp_path, encoding, left_out):
+    write_shapefile(tmp_path / "a.shp", "Peñalolén", encoding)
+    with zipfile.ZipFile(tmp_path / "z.zip", "w") as archive:
+        for part in tmp_path.glob("a.*"):
+            if part.suffix != left_out:
+                archive.write(part, f"export/{part.name}")
+    assert build_population(tmp_path / "z.zip").areas.name.tolist() == ["Peñalolén"]
+
+
+def test_metres_with_no_prj_are_asked_about(tmp_path):
+    write_shapefile(tmp_path / "a.shp", "A", "utf-8", "EPSG:3857", side=5000)
+    (tmp_path / "a.prj").unlink()
+    with pytest.raises(InputError, match="--crs"):
+        build_population(tmp_path / "a.shp")
+
+
+def test_kml(tmp_path):
+    (tmp_path / "a.kml").write_text(
+        """<kml xmlns="http://www.opengis.net/kml/2.2"><Document><Placemark><name>Côte</name>
+        <ExtendedData><Data name="id"><value>007</value></Data>
+        <Data name="population"><value>40</value></Data></ExtendedData>
+        <Polygon><outerBoundaryIs><LinearRing><coordinates>10,50,0 11,50,0 11,51,0 10,50,0
+        </coordinates></LinearRing></outerBoundaryIs></Polygon></Placemark></Document></kml>"""
+    )
+    built = build_population(tmp_path / "a.kml")
+    assert (len(built), built.areas.id[0], built.areas.name[0]) == (40, "007", "Côte")
+    assert shapely.from_wkb(built.area_shapes()[0]).area == pytest.approx(0.5)
+
+
+def test_an_outline_keeps_and_groups_the_areas_inside_it(build, tmp_path):
+    shapes = [square(10, side=0.02), square(10.02, side=0.01)]
+    outline = write_areas(tmp_path / "o.geojson", [{"name": "West"}, {"name": "East"}], shapes)
+    built = build([area(code) for code in "ABCD"], within=outline)
+    assert built.areas.id.tolist() == ["A", "B", "C"]
+    assert built.areas.group.tolist() == ["West", "West", "East"]
+
+
+@pytest.mark.parametrize("code", ["-666666666", "X", "-", ""])
+def test_a_census_code_is_no_head_count(build, tmp_path, code):
+    counts = write_rows(tmp_path / "c.csv", "id,population,name", [("A", 5, "a"), ("B", code, "b")])
+    with pytest.raises(InputError, match=r"c\.csv, row 3, column 'population'"):
+        build([{"id": "A"}, {"id": "B"}], counts=counts)
 
 
 def test_the_demo_region_resembles_peel_in_2006():
-    demo = build_demo_population()
+    demo = build_demo_population(recipe="paper")
     assert (len(demo), len(demo.areas.id)) == (1_159_405, 1456)
     towns, dwellings = np.unique(demo.areas.group[area_of_households(demo)], return_counts=True)
     assert dict(zip(towns, dwellings, strict=True)) == {

@@ -3,12 +3,15 @@
 import warnings
 
 import numpy as np
+import shapely
 from numpy.typing import NDArray
 from scipy.cluster.vq import kmeans2
 from scipy.spatial import KDTree
 
-from engine.population.build.inputs import SCHOOL_AGES, Schools
+from engine.population.build.inputs.schools import SCHOOL_AGES, Catchments, Schools
+from engine.population.build.inputs.sites import Sites
 from engine.population.build.locations import in_space
+from engine.population.build.places.setting import Folk, Setting
 from engine.population.parts import NONE
 
 # Assumed, for a region with no schools file: name, youngest, oldest and pupils per school.
@@ -18,38 +21,69 @@ WALK_KM = 0.7  # a school this much further away is e times less likely
 _BALANCING_ROUNDS = 25
 
 
-def assign_schools(
+def fill_schools(
+    folk: Folk, given: Schools | None, rng: np.random.Generator, notes: list[str]
+) -> Setting:
+    """Each child goes to their catchment's school, or else to a nearby one for their age."""
+    # A school that also takes adults does not enrol every adult near it.
+    children = np.flatnonzero(folk.age <= SCHOOL_AGES[1])
+    age, home = folk.age[children], folk.homes(children)
+    schools = given or _generated(age, home, rng)
+    if given is None:
+        notes.append("Schools are synthetic, placed where the children live.")
+    school = np.full(len(children), NONE)
+    if schools.catchments:
+        school = _by_catchment(age, home, schools, schools.catchments, rng)
+    rest = np.flatnonzero(school == NONE)
+    school[rest] = _by_distance(age[rest], home[rest], schools, rng)
+    if schools.catchments and (outside := np.count_nonzero(school[rest] != NONE)):
+        notes.append(
+            f"Children in no catchment for their age, who go to the nearest schools: {outside:,}."
+        )
+    if untaught := np.count_nonzero((school == NONE) & (age >= SCHOOL_AGES[0])):
+        notes.append(f"Children of school age with no school for their age: {untaught:,}.")
+    folk.give("pupil", children[school != NONE])
+    return Setting("school", schools.sites, children[school != NONE], school[school != NONE])
+
+
+def _by_catchment(
     age: NDArray[np.uint8],
     home: NDArray[np.float32],
     schools: Schools,
+    zones: Catchments,
     rng: np.random.Generator,
-    notes: list[str],
-) -> NDArray[np.int32]:
-    """Each person's school or NONE: a nearby one for their age, in proportion to enrolment."""
-    school_of = np.full(len(age), NONE, np.int32)
+) -> NDArray[np.int64]:
+    """Where catchments overlap, one of them at random."""
+    zone, child = shapely.STRtree(shapely.points(home)).query(zones.shapes, "contains")
+    youngest, oldest = schools.ages[zones.school[zone]].T
+    fitting = rng.permutation(np.flatnonzero((youngest <= age[child]) & (age[child] <= oldest)))
+    placed, first = np.unique(child[fitting], return_index=True)
+    school = np.full(len(age), NONE)
+    school[placed] = zones.school[zone[fitting[first]]]
+    return school
+
+
+def _by_distance(
+    age: NDArray[np.uint8], home: NDArray[np.float32], schools: Schools, rng: np.random.Generator
+) -> NDArray[np.int64]:
+    school, enrolment = np.full(len(age), NONE), schools.sites.capacity
     pupils, options, appeal = [], [], []
-    untaught = 0
-    # A school that also takes adults does not enrol every adult near it.
-    for year in range(SCHOOL_AGES[1] + 1):
+    for year in np.unique(age):
         children = np.flatnonzero(age == year)
         open_to = np.flatnonzero(
-            (schools.min_age <= year) & (year <= schools.max_age) & (schools.enrolment != 0)
+            (schools.ages[:, 0] <= year) & (year <= schools.ages[:, 1]) & (enrolment != 0)
         )
-        if len(open_to) == 0:
-            untaught += len(children) if year >= SCHOOL_AGES[0] else 0
-        elif len(children):
-            distance, nearby = _nearby(home[children], schools.location[open_to])
+        if len(open_to):
+            distance, nearby = _nearby(home[children], schools.sites.location[open_to])
             pupils.append(children)
             options.append(open_to[nearby])
             appeal.append(np.exp((distance[:, :1] - distance) / WALK_KM))
-    if untaught:
-        notes.append(f"Children of school age with no school for their age: {untaught:,}.")
     if pupils:
         choices = np.concatenate(options)
-        chances = _balanced(choices, np.concatenate(appeal), schools.enrolment)
+        chances = _balanced(choices, np.concatenate(appeal), enrolment)
         chosen = (rng.random((len(choices), 1)) > chances.cumsum(axis=1)[:, :-1]).sum(axis=1)
-        school_of[np.concatenate(pupils)] = choices[np.arange(len(choices)), chosen]
-    return school_of
+        school[np.concatenate(pupils)] = choices[np.arange(len(choices)), chosen]
+    return school
 
 
 def _nearby(
@@ -77,7 +111,7 @@ def _balanced(
     return chances
 
 
-def generate_schools(
+def _generated(
     age: NDArray[np.uint8], home: NDArray[np.float32], rng: np.random.Generator
 ) -> Schools:
     """Synthetic schools, each amid a cluster of children."""
@@ -96,4 +130,4 @@ def generate_schools(
         rows += [(*site, youngest, oldest, size) for site in sites]
     table = np.array(rows, np.float64).reshape(-1, 5)
     ids = [f"school-{number + 1}" for number in range(len(names))]
-    return Schools(ids, names, table[:, :2], table[:, 2], table[:, 3], table[:, 4])
+    return Schools(Sites(ids, names, table[:, :2], table[:, 4]), table[:, 2:4])

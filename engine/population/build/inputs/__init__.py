@@ -1,0 +1,1 @@
+"""The builder's input files, read and checked."""

@@ -1,0 +1,200 @@
+"""The areas of a region, with their counts."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from engine.errors import InputError, listing
+from engine.files.geometry import Features, read_boundaries
+from engine.files.reading import read_table, read_table_of
+from engine.files.table import Column, Table, plain_name
+from engine.population.build.inputs.demography import Demography, read_demography
+from engine.population.parts import MAX_PEOPLE
+
+_AREA_IDS = ("area id", "area code", "geoid", "ctuid", "dauid", "areakey", "tract", "area", "code")
+_DWELLINGS = ("private households", "private dwellings occupied by usual residents")
+
+
+class CensusColumns(NamedTuple):
+    id: Column = Column("id", _AREA_IDS, "--id")
+    population: Column = Column(
+        "population",
+        ("pop", "total population", "total population all age groups", "people", "persons"),
+        "--population",
+        dated=True,
+    )
+    households: Column = Column(
+        "households", ("hh", "total households", *_DWELLINGS), "--households", dated=True
+    )
+    name: Column = Column("name", ("area name", "neighbourhood", "csdname"), "--name")
+    group: Column = Column("municipality", ("group",), "--group")
+
+
+USUAL = CensusColumns()
+JOBS = Column("jobs")
+
+
+@dataclass(frozen=True)
+class Census:
+    id: list[str]
+    name: list[str]
+    group: list[str]
+    shape: NDArray[np.object_]
+    people: NDArray[np.int64]
+    households: NDArray[np.float64]  # NaN where not counted
+    jobs: NDArray[np.float64] | None = None
+    demography: Demography = field(default_factory=dict)
+    headings: dict[str, str] = field(default_factory=dict)  # where each of CensusColumns was found
+
+
+class Unmatched(NamedTuple):
+    areas: list[str]  # with a boundary and no row of counts
+    rows: dict[str, str]  # ids with counts and no boundary, and their head counts
+
+
+class AreaFiles:
+    """The boundaries and the counts, read step by step so that a preview can show each step."""
+
+    def __init__(
+        self, areas: Path, within: Path | None, crs: str | None, columns: CensusColumns
+    ) -> None:
+        self.columns, features = columns, read_boundaries(areas, crs)
+        self.shapes, self.boundaries = features.shapes, features.table
+        self.counts: Table | None = None
+        self.unmatched, self._is_joined = Unmatched([], {}), False
+        self._groups = self._keep_within(read_boundaries(within)) if within else None
+
+    def join(self, path: Path) -> None:
+        """Read the counts, and keep the rows that belong to the areas."""
+        self._is_joined = True
+        ids, population = self._ids(), self.columns.population
+        expected = [population, self.columns.households]
+        wanted = set(ids)
+        # A chosen id heading need only be in one of the two files.
+        table, id_column = read_table_of(path, wanted, self.columns.id, expected)
+        if not id_column.among(table.headings):
+            id_column = USUAL.id
+        self.counts = table
+        cells = table.texts(id_column, "") if table.has(id_column) else table.texts(id_column)
+        heads = (
+            table.texts(population, "")
+            if len(population.among(table.headings)) == 1
+            else [""] * len(table)
+        )
+        inside = table.rows([row for row, cell in enumerate(cells) if cell in wanted])
+        row_of = {code: row for row, code in enumerate(inside.ids(id_column))}
+        self.unmatched = Unmatched(
+            [code for code in ids if code not in row_of],
+            {
+                cell: people
+                for cell, people in zip(cells, heads, strict=True)
+                if cell and cell not in wanted
+            },
+        )
+        self.counts = inside.rows([row_of[code] for code in ids if code in row_of])
+
+    def census(self, notes: list[str]) -> Census:
+        self._report_unmatched(notes)
+        columns, ids = self.columns, self._ids()
+        counted = self._holder(columns.population)
+        people = counted.numbers(columns.population, 0, MAX_PEOPLE, whole=True).astype(np.int64)
+        if not 0 < people.sum() <= MAX_PEOPLE:
+            raise InputError(
+                f"{counted.source} counts {people.sum():,} people, and a region holds from 1 to "
+                f"{MAX_PEOPLE:,}. Check the population column."
+            )
+        names, groups = (
+            self._holder(each).texts(each, "") for each in (columns.name, columns.group)
+        )
+        tables = [self.boundaries, *filter(None, [self.counts])]
+        census = Census(
+            ids,
+            [name or code for name, code in zip(names, ids, strict=True)],
+            groups if any(groups) else self._groups or groups,
+            self.shapes,
+            people,
+            self._holder(columns.households).counts(columns.households, MAX_PEOPLE),
+            np.nan_to_num(self._holder(JOBS).counts(JOBS, MAX_PEOPLE))
+            if self._holder(JOBS).has(JOBS)
+            else None,
+            {topic: margin for table in tables for topic, margin in read_demography(table).items()},
+            self.guesses(),
+        )
+        notes += [note for table in tables for note in table.notes]
+        return census
+
+    def guesses(self) -> dict[str, str]:
+        """The heading that each column is taken from, where there is just one."""
+        found = {}
+        for name, column in self.columns._asdict().items():
+            table = self.boundaries if name == "id" else self._holder(column)
+            if len(positions := column.among(table.headings)) == 1:
+                found[name] = table.headings[positions[0]]
+        return found
+
+    def _ids(self) -> list[str]:
+        column, headings = self.columns.id, self.boundaries.headings
+        is_elsewhere = not column.among(headings) and USUAL.id.among(headings) and self._is_joined
+        return self.boundaries.ids(USUAL.id if is_elsewhere else column)
+
+    def _holder(self, column: Column) -> Table:
+        in_boundaries = column.among(self.boundaries.headings)
+        if self.counts is None or (in_boundaries and not column.among(self.counts.headings)):
+            return self.boundaries
+        return self.counts
+
+    def _keep_within(self, outline: Features) -> list[str]:
+        """Drop the areas outside the outline, and name the part of it that holds each other."""
+        centres = shapely.point_on_surface(self.shapes)
+        area, part = shapely.STRtree(outline.shapes).query(centres, "within")
+        kept, first = np.unique(area, return_index=True)
+        if len(kept) == 0:
+            source = self.boundaries.source
+            raise InputError(f"No area of {source} is within {outline.table.source}. Check both.")
+        self.shapes, self.boundaries = self.shapes[kept], self.boundaries.rows(kept.tolist())
+        table = outline.table
+        named = [heading for heading in table.headings if plain_name(heading).endswith("name")]
+        names = table.texts(USUAL.name.called(named[0] if named else None), "")
+        return [names[number] for number in part[first]]
+
+    def _report_unmatched(self, notes: list[str]) -> None:
+        if self.counts is None:
+            return
+        areas, rows = self.unmatched
+        extra = [f"{code} (population {people or 'not given'})" for code, people in rows.items()]
+        left_out = f"Rows of {self.counts.source} with no boundary: {listing(extra, 5)}."
+        if areas:
+            raise InputError(
+                f"{self.counts.source} has no row for these areas of {self.boundaries.source}: "
+                f"{listing(areas)}. Add the rows or correct the ids."
+                + (f" {left_out}" if rows else "")
+            )
+        if rows:
+            notes.append(f"{left_out} They were left out.")
+
+
+def read_region_table(
+    path: Path, census: Census, notes: list[str]
+) -> tuple[Demography, NDArray[np.int64]]:
+    """Tables for the whole region or for each group of areas, and each area's row in them."""
+    table = read_table(path, [USUAL.group, Column("age_0_4"), Column("household_size_1")])
+    demography = read_demography(table)
+    notes += table.notes
+    if not demography or len(table) == 0:
+        raise InputError(
+            f"{table.source} has no table of ages, households or families. Give it a row under "
+            "headings such as age_0_4 and household_size_1."
+        )
+    if len(table) == 1:
+        return demography, np.zeros(len(census.id), np.int64)
+    row_of = {group: row for row, group in enumerate(table.ids(USUAL.group))}
+    if missing := sorted(set(census.group) - set(row_of)):
+        names = listing([f"'{name}'" for name in missing])
+        raise InputError(
+            f"{table.source} has no row for {names}. Give one row, or one for each group."
+        )
+    return demography, np.array([row_of[group] for group in census.group])

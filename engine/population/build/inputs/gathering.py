@@ -1,0 +1,138 @@
+"""Everything that a build needs, from the user's files and choices."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from engine.errors import InputError, suggestion
+from engine.population.build.inputs import census, flows, schools, sites
+from engine.population.build.inputs.census import AreaFiles, Census
+from engine.population.build.inputs.demography import Demography, read_profile
+from engine.population.build.inputs.sites import NO_SITES, Sites
+from engine.population.build.recipe import Recipe, read_recipe
+
+LARGE_FAMILIES = ("spread", "poisson", "table")
+File = str | os.PathLike[str]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Choices:
+    """The options of `simid population build`."""
+
+    areas: File
+    counts: File | None = None
+    within: File | None = None
+    region_table: File | None = None
+    schools: File | None = None
+    catchments: File | Sequence[File] = ()
+    hospitals: File | None = None
+    care_homes: File | None = None
+    transit: File | None = None
+    commutes: File | None = None
+    contact_matrix: File | None = None
+    id_column: str | None = None
+    population_column: str | None = None
+    households_column: str | None = None
+    name_column: str | None = None
+    group_column: str | None = None
+    crs: str | None = None
+    profile: str = "ontario"
+    large_families: str = "spread"
+    recipe: File | dict[str, Any] = "default"
+    seed: int = 1
+
+
+@dataclass
+class Inputs:
+    census: Census
+    recipe: Recipe
+    seed: int
+    notes: list[str]
+    profile: str = Choices.profile
+    large_families: str = Choices.large_families
+    region_table: Demography = field(default_factory=dict)
+    region_row: NDArray[np.int64] | None = None  # each area's row in it
+    schools: "schools.Schools | None" = None
+    hospitals: Sites = NO_SITES
+    care_homes: Sites | None = None
+    stations: Sites = NO_SITES
+    commutes: sparse.csr_array | None = None
+    contact_matrix: flows.ContactMatrix | None = None
+
+
+def open_areas(choices: Choices) -> AreaFiles:
+    chosen = (
+        column.called(getattr(choices, f"{name}_column"))
+        for name, column in census.USUAL._asdict().items()
+    )
+    within = Path(choices.within) if choices.within else None
+    return AreaFiles(Path(choices.areas), within, choices.crs, census.CensusColumns(*chosen))
+
+
+def gather(choices: Choices, areas: AreaFiles | None = None) -> Inputs:
+    """`areas` is from `open_areas`, for a caller who wants to look at them even if this fails."""
+    recipe = read_recipe(choices.recipe)
+    read_profile(choices.profile)
+    if choices.large_families not in LARGE_FAMILIES:
+        raise InputError(
+            f"large_families is not known. {suggestion(choices.large_families, LARGE_FAMILIES)}"
+        )
+    areas = areas or open_areas(choices)
+    if choices.counts:
+        areas.join(Path(choices.counts))
+    notes: list[str] = []
+    region = areas.census(notes)
+    inputs = Inputs(region, recipe, choices.seed, notes, choices.profile, choices.large_families)
+    if choices.region_table:
+        inputs.region_table, inputs.region_row = census.read_region_table(
+            Path(choices.region_table), region, notes
+        )
+    _gather_places(choices, inputs)
+    _check_that_all_is_used(inputs)
+    return inputs
+
+
+def _gather_places(choices: Choices, inputs: Inputs) -> None:
+    region, notes, zones = inputs.census, inputs.notes, choices.catchments
+    zone_files = [Path(zones)] if isinstance(zones, str | os.PathLike) else list(map(Path, zones))
+    inputs.schools = schools.read_schools(
+        Path(choices.schools) if choices.schools else None, zone_files, region, notes
+    )
+    if choices.hospitals:
+        inputs.hospitals = sites.read_facilities(Path(choices.hospitals), "hospital", region, notes)
+    if choices.care_homes:
+        inputs.care_homes = sites.read_facilities(
+            Path(choices.care_homes), "care home", region, notes
+        )
+    if choices.transit:
+        inputs.stations = sites.read_stations(Path(choices.transit), region, notes)
+    if choices.commutes:
+        inputs.commutes = flows.read_commutes(Path(choices.commutes), region, notes)
+    if choices.contact_matrix:
+        inputs.contact_matrix = flows.read_contact_matrix(Path(choices.contact_matrix), notes)
+
+
+def _check_that_all_is_used(inputs: Inputs) -> None:
+    for given, what, layer in (
+        (inputs.care_homes, "care homes", "care_home"),
+        (inputs.stations or None, "stations", "transit"),
+        (inputs.commutes, "commutes", "work"),
+        (inputs.contact_matrix, "contact matrix", "neighbourhood"),
+    ):
+        if given is not None and getattr(inputs.recipe.layers, layer) is None:
+            inputs.notes.append(
+                f"The recipe has no {layer} layer, so the file of {what} is not used."
+            )
+    children = inputs.census.demography.get("children") or inputs.region_table.get("children")
+    if inputs.large_families == "table" and not (children and children.classes[-1].first > 3):
+        raise InputError(
+            "Large families are to follow a table, but none counts families of four or more "
+            "children. Add columns such as children_4 and children_5_plus, or choose another "
+            "option."
+        )

@@ -1,0 +1,118 @@
+"""Schools and their catchments."""
+
+import re
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from engine.errors import InputError, listing
+from engine.files.geometry import Features, read_boundaries
+from engine.files.table import Column, Table
+from engine.population.build.inputs.census import Census
+from engine.population.build.inputs.sites import ID, NAME, Sites, read_points, sites_in
+from engine.population.parts import MAX_AGE, NONE
+
+SCHOOL_AGES = (4, 17)  # assumed where a school gives none
+MIN_AGE, MAX_AGE_COLUMN = Column("min_age"), Column("max_age")
+GRADES = Column("grades", ("grade range",))
+ENROLMENT = Column("enrolment", ("enrollment", "pupils", "students"))
+_KINDERGARTEN = {"JK": 4, "PK": 4, "SK": 5, "K": 5, "KG": 5}  # and grade n is age n + 5
+
+
+class Catchments(NamedTuple):
+    shapes: NDArray[np.object_]
+    school: NDArray[np.int64]
+
+
+class Schools(NamedTuple):
+    sites: Sites
+    ages: NDArray[np.float64]  # (schools, 2) youngest and oldest
+    catchments: Catchments | None = None
+
+
+def read_schools(
+    path: Path | None, catchments: list[Path], census: Census, notes: list[str]
+) -> Schools | None:
+    zones = [read_boundaries(each) for each in catchments]
+    if path:
+        table, location = read_points(path, "school", census, notes)
+        tables, sites = [table], sites_in(table, location, "school", ENROLMENT)
+        matches = [_matched(zone, table, location, notes) for zone in zones]
+    elif zones:  # each catchment stands for its school
+        tables = [zone.table for zone in zones]
+        centres = shapely.point_on_surface(np.concatenate([zone.shapes for zone in zones]))
+        sites = Sites.generated("school", shapely.get_coordinates(centres))
+        names = [name for table in tables for name in table.texts(NAME, "")]
+        sites = replace(
+            sites, name=[name or code for name, code in zip(names, sites.id, strict=True)]
+        )
+        matches = [np.arange(len(sites))]
+    else:
+        return None
+    ages = np.concatenate([_ages(table, notes) for table in tables])
+    notes += dict.fromkeys(
+        note for table in [*tables, *(zone.table for zone in zones)] for note in table.notes
+    )
+    if not zones:
+        return Schools(sites, ages)
+    school, shapes = np.concatenate(matches), np.concatenate([zone.shapes for zone in zones])
+    return Schools(sites, ages, Catchments(shapes[school != NONE], school[school != NONE]))
+
+
+def _ages(table: Table, notes: list[str]) -> NDArray[np.float64]:
+    columns = (MIN_AGE, MAX_AGE_COLUMN)
+    ages = np.column_stack(
+        [table.numbers(c, 0, MAX_AGE, whole=True, default=np.nan) for c in columns]
+    )
+    for row, cell in enumerate(table.texts(GRADES, "")):
+        if cell and np.isnan(ages[row]).all():
+            grades = re.findall(r"[JPS]?KG?|\d+", cell.upper())
+            if not grades or not re.fullmatch(
+                r"(GRADES?|[JPS]?KG?|TO|\d\d?|[\s,–-])+", cell.upper()
+            ):
+                raise table.error(
+                    row, GRADES, f"'{cell}' is not known. Write it like JK-8 or 9-12."
+                )
+            ages[row] = [
+                _KINDERGARTEN.get(grade) or int(grade) + 5 for grade in (grades[0], grades[-1])
+            ]
+    if unaged := int(np.isnan(ages).any(axis=1).sum()):
+        span = "{} to {}".format(*SCHOOL_AGES)
+        notes.append(
+            f"{table.source}: ages {span} are assumed for schools that give none ({unaged:,})."
+        )
+    ages = np.where(np.isnan(ages), SCHOOL_AGES, ages)
+    if (backwards := ages[:, 0] > ages[:, 1]).any():
+        raise table.error(int(np.argmax(backwards)), None, "its youngest age is above its oldest.")
+    return ages
+
+
+def _matched(
+    zones: Features, schools: Table, location: NDArray[np.float64], notes: list[str]
+) -> NDArray[np.int64]:
+    """Each catchment's school: by the id or name that matches most, or else the only one in it."""
+    table, best = zones.table, np.full(len(zones.table), NONE)
+    for column in (ID, NAME):
+        for ours in column.among(table.headings):
+            for theirs in column.among(schools.headings):
+                row_of = {
+                    cell.lower(): row for row, cell in enumerate(schools.columns[theirs]) if cell
+                }
+                found = np.array([row_of.get(cell.lower(), NONE) for cell in table.columns[ours]])
+                best = max(best, found, key=lambda each: int((each != NONE).sum()))
+    zone, school = shapely.STRtree(shapely.points(location)).query(zones.shapes, "contains")
+    alone = (np.bincount(zone, minlength=len(table))[zone] == 1) & (best[zone] == NONE)
+    best[zone[alone]] = school[alone]
+    if (best == NONE).all():
+        raise InputError(
+            f"No catchment in {table.source} matches a school. Give both files an id column."
+        )
+    if lost := [str(row + 1) for row in np.flatnonzero(best == NONE)]:
+        notes.append(
+            f"{table.source}: features {listing(lost)} match no school, and were left out."
+        )
+    return best

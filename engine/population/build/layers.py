@@ -1,0 +1,73 @@
+"""The recipe's layers of contact, made among the members of each setting."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.errors import InputError
+from engine.population.build import networks
+from engine.population.build.inputs.gathering import Inputs
+from engine.population.build.people.ages import ADULT_AGE
+from engine.population.build.places import mixing
+from engine.population.build.places.setting import Folk, Setting
+from engine.population.build.recipe import FixedLayer
+from engine.population.parts import NONE, Edges, Layer, starts
+from engine.population.pools import Mixing
+
+LARGEST_HOME = 20  # a larger one, such as a barracks, is wired as several
+
+
+def make_layers(
+    inputs: Inputs, folk: Folk, settings: dict[str, Setting], rng: np.random.Generator
+) -> tuple[tuple[Layer, ...], Edges, list[Mixing]]:
+    """Places are numbered through `settings` in order."""
+    first_place = dict(
+        zip(
+            settings,
+            starts(np.array([len(s.sites) for s in settings.values()])).tolist(),
+            strict=False,
+        )
+    )
+    layers: list[Layer] = []
+    edges, mixings = [_edges(np.empty((0, 2), np.int32), 0, NONE)], []
+    for name, recipe in inputs.recipe.layers:
+        if recipe is None:
+            continue
+        # A layer with nobody in it stays, so that one scenario can run on any region.
+        number, setting = len(layers), settings.get(name)
+        layers.append(Layer(name, recipe.hours_per_day, recipe.weekdays_only))
+        if isinstance(recipe, FixedLayer):
+            people, group = (setting.people, setting.site) if setting else _ungrouped(name, folk)
+            group_of = np.full(len(folk.age), NONE, np.int32)
+            group_of[people] = group
+            try:
+                pairs = networks.wire(recipe.contacts, group_of, rng)
+            except InputError as error:
+                raise error.within(f"The {name} layer") from None
+            place = group_of[pairs[:, 0]] + first_place[name] if setting else NONE
+            edges.append(_edges(pairs, number, place))
+        elif setting:
+            mixings.append(
+                mixing.within_places(number, setting, first_place[name], recipe.contacts_per_day)
+            )
+        elif name == "neighbourhood":
+            areas, matrix = len(inputs.census.id), inputs.contact_matrix
+            mixings.append(
+                mixing.within_areas(number, folk, areas, matrix, recipe.contacts_per_day)
+            )
+    return tuple(layers), Edges._make(map(np.concatenate, zip(*edges, strict=True))), mixings
+
+
+def _ungrouped(name: str, folk: Folk) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+    """The members and groups of a layer that has no places: homes, or all adults together."""
+    if name == "community":
+        adults = np.flatnonzero(folk.age >= ADULT_AGE)
+        return adults, np.zeros(len(adults), np.int64)
+    everyone = np.arange(len(folk.age))
+    position = everyone - starts(np.bincount(folk.household))[folk.household]
+    return everyone, np.cumsum(position % LARGEST_HOME == 0) - 1
+
+
+def _edges(pairs: networks.Pairs, layer: int, place: NDArray[np.int32] | int) -> Edges:
+    count = len(pairs)
+    layers, places = np.full(count, layer, np.uint8), np.full(count, place, np.int32)
+    return Edges(pairs[:, 0], pairs[:, 1], layers, places, np.empty(0, np.float32))

@@ -1,0 +1,1 @@
+"""From each area's counts to its people, households and families."""

@@ -1,0 +1,102 @@
+"""The ages that a family may have, and swapping people until it has them.
+
+The rules are those of Ramírez-Ramírez et al. (2013), section 2.1.3, in their five-year groups:
+a woman is from two groups below her partner to one above, a child is at least three groups below
+the older parent, and siblings are within four groups of each other.
+"""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.compiled import hot
+from engine.draws import Key, branch, uniform
+from engine.population.build.people.ages import ADULT_AGE
+
+OTHER, FIRST, SECOND, LONE, CHILD = range(5)  # a member's part; FIRST and SECOND are a couple
+_RULE = 100  # what a broken rule costs for each group, where the merely unlikely costs 1 a year
+_NO_ADULT = 10**9
+_PASSES, _TRIES = 12, 60
+
+
+@hot
+def age_group(age: int) -> int:
+    """Five years each, but for 65-74 and 85 and over."""
+    return min(age // 5 - (age >= 70), 16)
+
+
+@hot
+def repair(
+    age: NDArray[np.uint8],
+    sex: NDArray[np.uint8],
+    part: NDArray[np.uint8],
+    household: NDArray[np.int32],
+    start: NDArray[np.int64],
+    area: NDArray[np.int32],
+    area_start: NDArray[np.int64],
+    key: Key,
+) -> int:
+    """Swap ages within each area and sex. Returns how many households still break a rule."""
+    for _ in range(_PASSES):
+        for home in range(len(start) - 1):
+            first, last = start[home], start[home + 1]
+            cost = _cost(age, part, first, last)
+            for _ in range(_TRIES):
+                if cost == 0:
+                    break
+                key = branch(key, 0)
+                ours = _between(first, last, branch(key, 1))
+                theirs = _between(
+                    area_start[area[ours]], area_start[area[ours] + 1], branch(key, 2)
+                )
+                other = household[theirs]
+                if other == home or sex[ours] != sex[theirs]:
+                    continue
+                their_cost = _cost(age, part, start[other], start[other + 1])
+                age[ours], age[theirs] = age[theirs], age[ours]
+                new_cost = _cost(age, part, first, last)
+                if (
+                    new_cost < cost
+                    and new_cost + _cost(age, part, start[other], start[other + 1])
+                    <= cost + their_cost
+                ):
+                    cost = new_cost
+                else:
+                    age[ours], age[theirs] = age[theirs], age[ours]
+    misfits = 0
+    for home in range(len(start) - 1):
+        misfits += _cost(age, part, start[home], start[home + 1]) >= _RULE
+    return misfits
+
+
+@hot
+def _between(first: int, last: int, key: Key) -> int:
+    return first + int(uniform(key) * (last - first))
+
+
+@hot
+def _cost(age: NDArray[np.uint8], part: NDArray[np.uint8], first: int, last: int) -> int:
+    if age[first] < ADULT_AGE:
+        return _NO_ADULT
+    broken = unlikely = older = younger = 0
+    lowest = highest = -1  # the groups of the family's children so far
+    for member in range(first, last):
+        years: Any = np.int64(age[member])  # signed, so that differences can be negative
+        group = age_group(years)
+        if part[member] == CHILD:
+            lowest, highest = (
+                (group, group) if lowest < 0 else (min(lowest, group), max(highest, group))
+            )
+            broken += max(0, group + 3 - age_group(older)) + max(0, highest - lowest - 4)
+            unlikely += max(0, 16 - (younger - years)) + max(0, younger - years - 50)
+        elif part[member] == OTHER:
+            unlikely += years < ADULT_AGE and part[first] == OTHER
+        elif part[member] == SECOND:
+            gap = group - age_group(older)
+            broken += max(0, gap - 1) + max(0, -2 - gap) + (years < ADULT_AGE)
+            older, younger = max(older, years), min(older, years)
+        else:
+            broken += years < ADULT_AGE
+            older, younger, lowest = years, years, -1
+    return _RULE * broken + min(unlikely, _RULE - 1)

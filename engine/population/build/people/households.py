@@ -1,0 +1,181 @@
+"""Each area's households: how many, how large and of what kind."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import special
+
+from engine.errors import listing
+from engine.population.build.inputs.census import Census
+from engine.population.build.inputs.demography import OPEN, Margin, Span, read_profile
+from engine.population.build.inputs.gathering import Inputs
+from engine.population.build.people import kinds
+from engine.population.build.people.ages import ADULT_AGE
+from engine.population.build.people.kinds import BY_SIZE, LARGEST, MOST_CHILDREN, Target
+from engine.population.build.people.sizes import SIZES, household_sizes, tilt
+from engine.population.build.shares import round_together
+
+_BEYOND_THREE = 0.3  # assumed: further children in an average family of three or more
+
+
+class Homes(NamedTuple):
+    """In order of area."""
+
+    area: NDArray[np.int32]
+    size: NDArray[np.int64]
+    kind: NDArray[np.int64]
+
+
+def make_homes(inputs: Inputs, ages: NDArray[np.int64], rng: np.random.Generator) -> Homes:
+    """This may turn children in `ages` into adults, so that every home can have one."""
+    census, prior = inputs.census, kinds.profile_shares(read_profile(inputs.profile))
+    homes = _household_counts(inputs, prior)
+    _leave_an_adult_for_each(inputs, homes, ages)
+    expected = np.outer(np.maximum(homes, 1e-9), prior)
+    targets = _targets(inputs)
+
+    def hold_people() -> None:
+        shares = tilt(expected @ BY_SIZE, census.people / np.maximum(homes, 1))
+        _scale_to_sizes(expected, shares * np.maximum(homes, 1e-9)[:, None])
+
+    kinds.rake(expected, list(targets.values()), hold_people)
+    sizes, is_bent = household_sizes(
+        expected @ BY_SIZE, census.people, homes, census.demography.get("sizes"), rng
+    )
+    if is_bent.any():
+        inputs.notes.append(
+            "Household sizes cannot hold the people counted, and were adjusted, in "
+            f"{_named(census, is_bent)}."
+        )
+
+    area = np.repeat(np.arange(len(homes), dtype=np.int32), homes)
+    cells = area.astype(np.int64) * LARGEST + np.minimum(sizes, LARGEST) - 1
+    by_size = np.bincount(cells, minlength=len(homes) * LARGEST).reshape(-1, LARGEST)
+    others = [each for name, each in targets.items() if "sizes" not in name]
+    kinds.rake(expected, others, lambda: _scale_to_sizes(expected, by_size))
+    counts = round_together(expected, rng)
+    # Kinds and sizes are both in order of size. Then each area's homes are shuffled.
+    kind = np.repeat(np.tile(np.arange(counts.shape[1]), len(homes)), counts.ravel())
+    order = np.argsort(area + rng.random(len(area)) / 2)
+    return Homes(area, sizes[order], kind[order])
+
+
+def _scale_to_sizes(expected: NDArray[np.float64], by_size: NDArray[np.number]) -> None:
+    expected *= (by_size / np.maximum(expected @ BY_SIZE, 1e-300))[:, kinds.SIZE - 1]
+
+
+def _targets(inputs: Inputs) -> dict[str, Target]:
+    """An area's own tables, and the region's for the areas that lack them."""
+    targets = {}
+    for topic in kinds.TOPICS:
+        own = inputs.census.demography.get(topic)
+        if (regional := inputs.region_table.get(topic)) and inputs.region_row is not None:
+            targets[f"regional {topic}"] = kinds.target(
+                topic, regional.rows(inputs.region_row), inputs.region_row
+            )
+            if own:
+                targets[f"regional {topic}"].shares[own.is_complete()] = np.nan
+        if own:
+            targets[topic] = kinds.target(topic, own)
+    return {"large families": _large_families(inputs)} | targets
+
+
+def _large_families(inputs: Inputs) -> Target:
+    """How the open class of children, such as "3 or more", is split (the paper's three options)."""
+    tables = read_profile(inputs.profile)[0]
+    for given in (inputs.region_table, inputs.census.demography):
+        tables = given if "children" in given else tables
+    children = tables["children"]
+    complete = children.is_complete()
+    families = dict(zip(children.classes, children.counts[complete].sum(axis=0), strict=True))
+    start = min(children.classes[-1].first, MOST_CHILDREN)
+    numbers = np.arange(start, MOST_CHILDREN + 1)
+    if children.classes[-1].last != OPEN:
+        numbers = np.arange(min(children.classes[-1].last, MOST_CHILDREN), MOST_CHILDREN + 1)
+        weights = 1.0 * (numbers == numbers[0])
+    elif inputs.large_families == "poisson":
+        # A Poisson distribution's mean is twice its share of twos over its share of ones.
+        mean = 2 * families.get(Span(2, 2), 0) / max(families.get(Span(1, 1), 0), 1e-9)
+        weights = _poisson(numbers, mean)
+    else:
+        # Children who are left over join the large families at random.
+        mean = _BEYOND_THREE
+        if total := tables.get("total_children"):
+            left = np.nansum(total.counts[complete]) - sum(
+                span.first * n for span, n in families.items()
+            )
+            mean = max(left, 0) / max(families[children.classes[-1]], 1e-9)
+        weights = _poisson(numbers - start, mean)
+    shares = np.tile(weights / weights.sum(), (len(inputs.census.id), 1))
+    tally = kinds.family_tally([Span(number, number) for number in numbers.tolist()])
+    return Target(tally, shares, np.zeros(len(shares), np.int64))
+
+
+def _poisson(numbers: NDArray[np.int64], mean: float) -> NDArray[np.float64]:
+    return float(np.clip(mean, 1e-6, 20)) ** (numbers - numbers[0]) / special.factorial(numbers)
+
+
+def _household_counts(inputs: Inputs, prior: NDArray[np.float64]) -> NDArray[np.int64]:
+    """As counted, unless a count is missing or cannot hold with the area's people."""
+    census, people, counted = inputs.census, inputs.census.people, inputs.census.households
+    for topic in ("sizes", "types"):
+        if margin := census.demography.get(topic):
+            total = np.round(margin.counts.sum(axis=1))
+            is_a_count = (
+                np.nanstd(total) > 1 or np.nanmean(total) > 101 or len(total) == 1
+            )  # not shares
+            counted = np.where(
+                ~(counted > 0) & is_a_count & (total * LARGEST >= people), total, counted
+            )
+    usable = (counted > 0) & (people > 0)
+    size = (
+        people[usable].sum() / counted[usable].sum() if usable.any() else _mean_size(inputs, prior)
+    )
+    missing, too_many = ~usable & (people > 0), counted > people
+    if missing.any():
+        inputs.notes.append(
+            f"No households were counted in {_named(census, missing)}: "
+            f"{size:.1f} people each are assumed."
+        )
+    if too_many.any():
+        inputs.notes.append(
+            f"More households than people were counted in {_named(census, too_many)}: "
+            "each has one person."
+        )
+    estimate = np.maximum(1, np.round(people / size))
+    return np.minimum(np.where(usable, counted, estimate), people).astype(np.int64)
+
+
+def _mean_size(inputs: Inputs, prior: NDArray[np.float64]) -> float:
+    expected = prior[None].copy()
+    if sizes := inputs.census.demography.get("sizes") or inputs.region_table.get("sizes"):
+        overall = Margin(sizes.classes, np.nansum(sizes.counts, axis=0)[None], [])
+        kinds.scale_to(expected, kinds.target("sizes", overall))
+    return float((expected @ BY_SIZE @ SIZES)[0] / expected.sum())
+
+
+def _leave_an_adult_for_each(
+    inputs: Inputs, homes: NDArray[np.int64], ages: NDArray[np.int64]
+) -> None:
+    """Counted ages outrank counted households, which outrank assumed ages."""
+    adults = ages[:, :, ADULT_AGE:].sum(axis=(1, 2))
+    given = inputs.census.demography.get("ages")
+    are_counted = np.nansum(given.counts, axis=1) > 0 if given else np.zeros(len(homes), np.bool_)
+    if (short := are_counted & (adults < homes)).any():
+        homes[short] = np.maximum(adults[short], 1)
+        inputs.notes.append(
+            f"There are fewer adults than households in {_named(inputs.census, short)}: "
+            "households were merged, and each given an adult."
+        )
+    for area in np.flatnonzero(adults < homes):
+        for _ in range(homes[area] - adults[area]):
+            year, sex = np.argwhere(ages[area].T[:ADULT_AGE])[-1]
+            ages[area, sex, year] -= 1
+            ages[area, sex, ADULT_AGE] += 1
+
+
+def _named(census: Census, areas: NDArray[np.bool_]) -> str:
+    if len(areas) > 1 and areas[census.people > 0].all():
+        return "any area" if np.isnan(census.households).all() else "every area"
+    return listing([census.id[area] for area in np.flatnonzero(areas)])

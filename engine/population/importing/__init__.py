@@ -1,0 +1,1 @@
+"""A population from a network that somebody already has."""

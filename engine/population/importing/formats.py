@@ -1,0 +1,185 @@
+"""Each form that a network comes in, as a table of edges and perhaps one of people."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable
+from itertools import combinations
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from engine.errors import InputError, suggestion
+from engine.files.reading import find_header, headed_table, headless_table
+from engine.files.sheets import Sheet, as_text, open_sheets
+from engine.files.table import Column, Table
+from engine.files.text import read_bytes
+from engine.population.contacts import check_edge_count
+
+SOURCE, TARGET = Column("source", ("from", "v1", "i")), Column("target", ("to", "v2", "j"))
+LAYER, PLACE, WEIGHT = Column("layer"), Column("place", ("subnetwork",)), Column("weight")
+TIME = Column("time", ("t", "timestamp"))
+MEMBER = Column("person", ("student", "member", "student id", "person id", "id"))
+GROUP = Column("group", ("course", "class", "course id", "place"))
+ID, AGE, SEX = Column("id", ("person", "person id")), Column("age"), Column("sex")
+AREA, HOUSEHOLD = Column("area", ("area id",)), Column("household", ("household id",))
+RELATION, ROLE = Column("relation"), Column("role")
+_DAY_SECONDS = 86_400
+_MOST_PAIRS = 30_000_000  # from memberships, where a short file can make very many
+
+
+class Network(NamedTuple):
+    edges: Table
+    people: Table | None = None
+    loners: tuple[str, ...] = ()  # people named in the file who have no edge
+    repeats_add_up: bool = False  # whether a pair that comes again adds to its weight
+    hours_per_day: float = 24.0  # for a weight of 1
+
+
+def read_network(path: Path, form: str | None) -> Network:
+    if form is not None and form not in FORMATS:
+        raise InputError(f"There is no format '{form}'. {suggestion(form, FORMATS)}")
+    if form == "graphml" or (form is None and path.suffix.lower() == ".graphml"):
+        return _graphml(path)
+    sheets = open_sheets(path)
+    return _TABLE_FORMATS[form or _recognised(sheets, path)](sheets)
+
+
+def read_people(path: Path) -> Table:
+    """With no header: id and a group such as a department, or the paper's id, sex and age."""
+    sheets = open_sheets(path)
+    expected = [ID, AGE, SEX, AREA, HOUSEHOLD]
+    if find_header(sheets, expected)[2]:
+        return headed_table(sheets, expected)
+    table = headless_table(sheets)
+    is_ages = len(table.headings) == 2 and all(cell.isdigit() for cell in table.columns[1])
+    names = (
+        ["id", "sex", "age"] if len(table.headings) > 2 else ["id", "age" if is_ages else "area"]
+    )
+    table.notes.append(f"{table.source} has no header, and was read as: {', '.join(names)}.")
+    return table.named(names)
+
+
+def from_graph(graph: Any, name: str = "the graph") -> Network:
+    """From networkx. Nodes' and edges' attributes are the columns."""
+
+    def table(rows: list[dict[str, Any]], columns: list[Column], word: str) -> Table:
+        headings = list(
+            dict.fromkeys([c.name for c in columns] + [str(k) for r in rows for k in r])
+        )
+        cells = [[as_text(row.get(heading)) for row in rows] for heading in headings]
+        return Table(name, headings, cells, range(1, len(rows) + 1), word, ".")
+
+    edges = [{**data, "source": str(a), "target": str(b)} for a, b, data in graph.edges(data=True)]
+    nodes = [{**data, "id": str(node)} for node, data in graph.nodes(data=True)]
+    network = Network(table(edges, [SOURCE, TARGET], "edge"), table(nodes, [ID], "node"))
+    if graph.is_directed():
+        network.edges.notes.append(f"{name} is directed, but every contact works both ways.")
+    return network
+
+
+def _recognised(sheets: list[Sheet], path: Path) -> str:
+    """The format, where a file can only be one."""
+    for form, columns in (
+        ("timed", [TIME, SOURCE, TARGET]),
+        ("table", [SOURCE, TARGET]),
+        ("memberships", [MEMBER, GROUP]),
+    ):
+        if find_header(sheets, columns)[2] == len(columns):
+            return form
+    table = headless_table(sheets)
+    first, second = (set(cells) - {""} for cells in (*table.columns, [])[:2])
+    below = {cell for cells in table.columns for cell in cells[1:]}
+    if not any(cells[0] in below or any(map(str.isdigit, cells[0])) for cells in table.columns):
+        return "table"  # a header, with names that the error will list
+    if len(table.headings) == 2 and first & second:
+        return "epifire"
+    if len(table.headings) >= 3 and path.name.lower() == "edges.txt":
+        return "paper"
+    if len(table.headings) == 3 and _is_a_log(table):
+        return "timed"
+    raise InputError(
+        f"{table.source} has no 'source' column and no 'target' column, so its form is not clear. "
+        "Add that header, or choose --format epifire (two people a line), memberships (a person "
+        "and a group), timed (seconds and two people) or paper (two people and a subnetwork)."
+    )
+
+
+def _is_a_log(table: Table) -> bool:
+    times, one, other = table.columns
+    if not all(map(str.isdecimal, times)):
+        return False
+    is_in_order = (np.diff(np.array(times, np.float64)) >= 0).all()
+    pairs_repeat = 2 * len(set(zip(one, other, strict=True))) < len(times)
+    return bool(is_in_order and pairs_repeat and set(one) & set(other))
+
+
+def _with_headings(sheets: list[Sheet], columns: list[Column], needed: int) -> Table:
+    if find_header(sheets, columns[:needed])[2] == needed:
+        return headed_table(sheets, columns)
+    table = headless_table(sheets)
+    if len(table.headings) < needed:
+        raise InputError(f"{table.source} needs {needed} columns. Check the file and its --format.")
+    return table.named([column.name for column in columns])
+
+
+def _epifire(sheets: list[Sheet]) -> Network:
+    """Two names a line, or one for a person with no contacts."""
+    table = _with_headings(sheets, [SOURCE, TARGET], 2)
+    sources, targets = table.texts(SOURCE), table.texts(TARGET, "")
+    loners = tuple(source for source, target in zip(sources, targets, strict=True) if not target)
+    return Network(table.rows([row for row, target in enumerate(targets) if target]), loners=loners)
+
+
+def _timed(sheets: list[Sheet]) -> Network:
+    """Each record is one interval of contact. Its share of a day becomes the layer's hours."""
+    table = _with_headings(sheets, [TIME, SOURCE, TARGET], 3)
+    times = np.unique(table.numbers(TIME, 0, 1e11))
+    if len(times) < 2:
+        raise InputError(f"{table.source} needs records at two times or more, in seconds.")
+    interval, days = float(np.diff(times).min()), len(np.unique(times // _DAY_SECONDS))
+    table.notes.append(
+        f"{table.source}: times were read as seconds. A pair's weight is its number of records, "
+        f"each of {interval:g} seconds, averaged over the {days:,} days that have any."
+    )
+    return Network(table, repeats_add_up=True, hours_per_day=min(24, interval / days / 3600))
+
+
+def _memberships(sheets: list[Sheet]) -> Network:
+    """Everyone in a group meets everyone else in it."""
+    table = _with_headings(sheets, [MEMBER, GROUP], 2)
+    members: dict[str, dict[str, int]] = defaultdict(dict)
+    for person, group, row in zip(
+        table.texts(MEMBER), table.texts(GROUP), table.row_numbers, strict=True
+    ):
+        members[group][person] = row
+    check_edge_count(sum(math.comb(len(each), 2) for each in members.values()), _MOST_PAIRS)
+    rows = [(a, b, group) for group in sorted(members) for a, b in combinations(members[group], 2)]
+    columns = [[row[position] for row in rows] for position in range(3)]
+    table.notes.append(f"{table.source}: a pair's weight is the number of groups that they share.")
+    numbers = [members[group][b] for _, b, group in rows]
+    edges = Table(table.source, ["source", "target", "place"], columns, numbers, notes=table.notes)
+    return Network(edges, loners=tuple(table.texts(MEMBER)), repeats_add_up=True)
+
+
+def _graphml(path: Path) -> Network:
+    import networkx  # slow to import, and only this needs it
+
+    try:
+        return from_graph(networkx.parse_graphml(read_bytes(path)), path.name)
+    except InputError:
+        raise
+    except (networkx.NetworkXError, SyntaxError, ValueError, LookupError) as error:
+        raise InputError(
+            f"{path.name} cannot be read as GraphML ({error}). Export it again."
+        ) from None
+
+
+_TABLE_FORMATS: dict[str, Callable[[list[Sheet]], Network]] = {
+    "table": lambda sheets: Network(headed_table(sheets, [SOURCE, TARGET])),
+    "paper": lambda sheets: Network(_with_headings(sheets, [SOURCE, TARGET, PLACE], 2)),
+    "epifire": _epifire,
+    "timed": _timed,
+    "memberships": _memberships,
+}
+FORMATS = (*_TABLE_FORMATS, "graphml")

@@ -1,0 +1,215 @@
+"""A population from tables of edges and people."""
+
+import os
+from collections.abc import Iterable, Sequence
+from itertools import chain
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.errors import InputError
+from engine.files.reading import read_table
+from engine.files.table import Column, Table, plain_name
+from engine.population import parts
+from engine.population.contacts import contacts_from
+from engine.population.importing import formats
+from engine.population.importing.formats import (
+    AGE,
+    AREA,
+    HOUSEHOLD,
+    ID,
+    LAYER,
+    PLACE,
+    RELATION,
+    ROLE,
+    SEX,
+    SOURCE,
+    TARGET,
+    WEIGHT,
+)
+from engine.population.parts import NONE, Edges, Layer, texts
+from engine.population.pools import pools_from
+from engine.population.population import Population
+
+HOURS, WEEKDAYS_ONLY = Column("hours_per_day"), Column("weekdays_only")
+
+# 1 and 2 are as in ISO 5218.
+_SEXES = {"": 0, "0": 0, "f": 1, "female": 1, "2": 1, "m": 2, "male": 2, "1": 2}
+_YES_OR_NO = {"": 0, "false": 0, "no": 0, "0": 0, "true": 1, "yes": 1, "1": 1}
+_File = str | os.PathLike[str]
+
+
+def import_population(
+    edges: Any,
+    *,
+    people: _File | None = None,
+    layers: _File | None = None,
+    format: str | None = None,
+) -> Population:
+    """Read a contact network from a file, or take it from a networkx graph."""
+    is_file = isinstance(edges, str | os.PathLike)
+    network = formats.read_network(Path(edges), format) if is_file else formats.from_graph(edges)
+    table = network.edges
+    people_table = formats.read_people(Path(people)) if people else network.people
+    if people_table is None:
+        # Sorted, so that the order of the rows changes no result.
+        named = _in_order(chain(table.texts(SOURCE), table.texts(TARGET), network.loners))
+        people_table = Table(table.source, [ID.name], [named], range(len(named)))
+    if len(people_table) == 0:
+        raise InputError(f"{people_table.source} has no rows of people or contacts. Add them.")
+    ids, notes = people_table.ids(ID), [*table.notes, *people_table.notes]
+
+    layer_names = table.texts(LAYER, "contact")
+    layer_list = _layers(layer_names, network, layers)
+    place_ids, place = _categories(table.texts(PLACE, ""))
+    source, target = _ends(table, ids, people_table.source)
+    layer = _positions(layer_names, [each.name for each in layer_list]).astype(np.uint8)
+    weight = table.numbers(WEIGHT, 0, 1e6, default=1).astype(np.float32)
+    as_listed = Edges(source, target, layer, place, weight)
+    return Population(
+        *_people(people_table, ids),
+        _places(place_ids, as_listed, layer_list),
+        contacts_from(_simple(as_listed, network, notes), len(ids)),
+        pools_from([], len(ids)),
+        tuple(layer_list),
+        tuple(notes),
+    )
+
+
+def _people(table: Table, ids: list[str]) -> tuple[parts.People, parts.Households, parts.Areas]:
+    area_ids, area = _categories(table.texts(AREA, ""))
+    household_ids, household = _categories(table.texts(HOUSEHOLD, ""))
+    age = table.numbers(AGE, 0, parts.MAX_AGE, default=parts.UNKNOWN_AGE).astype(np.uint8)
+    sex = _choices(table, SEX, _SEXES, "Write female or male, or leave it empty.")
+    relation, role = (
+        _known(table, column, names)
+        for column, names in ((RELATION, parts.RELATIONS), (ROLE, parts.ROLES))
+    )
+    nowhere = np.full((len(household_ids), 2), np.nan, np.float32)
+    no_shapes = np.empty(0, np.int64), np.empty(0, np.uint8)
+    return (
+        parts.People(_unless_numbered(ids), age, sex, area, household, relation, role),
+        parts.Households(_unless_numbered(household_ids), nowhere),
+        parts.Areas(texts(area_ids), texts(area_ids), texts([""] * len(area_ids)), *no_shapes),
+    )
+
+
+def _known(table: Table, column: Column, names: Sequence[str]) -> NDArray[np.uint8]:
+    """Other people's files use these headings in their own ways, so other values are blank."""
+    return np.maximum(_positions(table.texts(column, ""), names), 0).astype(np.uint8)
+
+
+def _layers(names: list[str], network: formats.Network, file: _File | None) -> list[Layer]:
+    layers = _read_layers(Path(file)) if file else []
+    new_names = (set(names) or {"contact"}) - {layer.name for layer in layers}
+    layers += [Layer(name, network.hours_per_day) for name in sorted(new_names)]
+    if len(layers) > parts.MAX_LAYERS:
+        raise InputError(
+            f"{network.edges.source} has {len(layers):,} layers and the most is "
+            f"{parts.MAX_LAYERS}. Name single schools or homes in the 'place' column instead."
+        )
+    _require_distinct(layers, network.edges.source)
+    return layers
+
+
+def _read_layers(path: Path) -> list[Layer]:
+    table = read_table(path, [LAYER, HOURS, WEEKDAYS_ONLY])
+    hours = table.numbers(HOURS, 0, 24).tolist()
+    weekdays_only = _choices(table, WEEKDAYS_ONLY, _YES_OR_NO, "Write true or false.")
+    return list(map(Layer, table.ids(LAYER), hours, weekdays_only.astype(bool).tolist()))
+
+
+def _require_distinct(layers: list[Layer], source: str) -> None:
+    """A scenario that closes `school` would otherwise miss the rows that say `School`."""
+    spelling: dict[str, str] = {}
+    for name in (layer.name for layer in layers):
+        if (other := spelling.setdefault(plain_name(name), name)) != name:
+            raise InputError(f"{source} has the layers '{other}' and '{name}'. Spell them alike.")
+
+
+def _ends(edges: Table, ids: list[str], people_file: str) -> list[NDArray[np.int32]]:
+    ends = [_positions(edges.texts(column), ids) for column in (SOURCE, TARGET)]
+    for column, end in zip((SOURCE, TARGET), ends, strict=True):
+        if (end == NONE).any():
+            row = int(np.argmax(end == NONE))
+            person = edges.texts(column)[row]
+            message = f"'{person}' is not in {people_file}. Add them there or correct the id."
+            raise edges.error(row, column, message)
+    return ends
+
+
+def _simple(edges: Edges, network: formats.Network, notes: list[str]) -> Edges:
+    """Without self-contacts, and with each pair once in a layer."""
+    table = network.edges
+    low = np.minimum(edges.source, edges.target).astype(np.int64)
+    high = np.maximum(edges.source, edges.target).astype(np.int64)
+    pair = low << 35 | high << 7 | edges.layer
+    _, first, which = np.unique(pair, return_index=True, return_inverse=True)
+    weight, earlier = edges.weight[first], first[which]
+    loops = int((low == high).sum())
+    keep = low[first] != high[first]
+    repeats = len(low) - loops - int(keep.sum())
+    if network.repeats_add_up or (edges.place != edges.place[earlier]).any():
+        # A pair that meets in two places meets for longer. It is listed under the first.
+        distinct = np.unique(np.column_stack([which, edges.place]), axis=0, return_index=True)[1]
+        counted = slice(None) if network.repeats_add_up else distinct
+        weight = np.bincount(which[counted], edges.weight[counted]).astype(np.float32)
+        if repeats and not network.repeats_add_up:
+            notes.append(f"{table.source}: a pair's weights in different places were added up.")
+    elif (differs := (edges.weight != edges.weight[earlier]) & (low != high)).any():
+        row = int(np.argmax(differs))
+        raise table.error(
+            row,
+            None,
+            f"this pair is also in {table.row_word} {table.row_numbers[earlier[row]]}, in the "
+            "same layer but with another weight. Give each pair once in a layer.",
+        )
+    elif repeats:
+        notes.append(f"{table.source}: rows that repeat a pair, counted once: {repeats:,}.")
+    if loops:
+        notes.append(f"{table.source}: rows that join a person to themselves, left out: {loops:,}.")
+    weight = weight[keep] if (weight[keep] != 1).any() else weight[:0]
+    return Edges._make([*(column[first[keep]] for column in edges[:4]), weight])
+
+
+def _places(ids: list[str], edges: Edges, layers: list[Layer]) -> parts.Places:
+    layer_of = np.zeros(len(ids) + 1, np.uint8)
+    np.maximum.at(layer_of, edges.place, edges.layer)
+    ends = np.concatenate([edges.source, edges.target])
+    return parts.Places(
+        texts(ids),
+        texts(ids),
+        texts([layers[layer].name for layer in layer_of[:-1]]),
+        np.full((len(ids), 2), np.nan),
+        np.full(len(ids), np.nan),
+        *parts.memberships(np.tile(edges.place, 2), ends, len(ids)),
+    )
+
+
+def _choices(table: Table, column: Column, codes: dict[str, int], fix: str) -> NDArray[np.uint8]:
+    cells = table.texts(column, "")
+    for cell in dict.fromkeys(cells):
+        if cell.lower() not in codes:
+            raise table.error(cells.index(cell), column, f"'{cell}' is not known. {fix}")
+    return np.array([codes[cell.lower()] for cell in cells], np.uint8)
+
+
+def _categories(cells: list[str]) -> tuple[list[str], NDArray[np.int32]]:
+    names = _in_order(filter(None, cells))
+    return names, _positions(cells, names)
+
+
+def _in_order(ids: Iterable[str]) -> list[str]:
+    """Each once, with 2 before 10."""
+    return sorted(sorted(set(ids)), key=len)
+
+
+def _positions(cells: list[str], names: Sequence[str]) -> NDArray[np.int32]:
+    position = {name: number for number, name in enumerate(names)}
+    return np.fromiter((position.get(cell, NONE) for cell in cells), np.int32, len(cells))
+
+
+def _unless_numbered(ids: list[str]) -> NDArray[np.str_]:
+    return texts(() if all(name == str(n) for n, name in enumerate(ids, 1)) else ids)
