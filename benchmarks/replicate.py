@@ -52,7 +52,7 @@ def measure(scratch: Path) -> Iterator[Row]:
 
 def plain_population(scratch: Path) -> Population:
     if not (scratch / "plain").exists():
-        build_demo_population().save(scratch / "plain")
+        build_demo_population(recipe="paper").save(scratch / "plain")
     return Population.open(scratch / "plain")
 
 

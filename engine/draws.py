@@ -28,6 +28,7 @@ class Draw(IntEnum):
     THINNING = 7
     TIE = 8
     TRIAL_OUTBREAK = 9
+    MEETING = 10
 
 
 @hot

@@ -3,15 +3,21 @@
 Compiling takes a while and leaves a process much larger, so it is done once and apart from workers.
 """
 
+import json
 import tempfile
 from pathlib import Path
 
-from engine import Scenario, import_population, simulate
+from engine import Scenario, build_population, import_population, simulate
 
 _SCENARIO = {
     "days": 1,
     "disease": {"transmission": {"r0": 0.5}, "infectious": {"days": 1}},
     "index_cases": [{"count": 1}],
+}
+_AREA = {
+    "type": "Feature",
+    "properties": {"id": "1", "population": 50},
+    "geometry": {"type": "Polygon", "coordinates": [[[0, 0], [1, 0], [0, 1], [0, 0]]]},
 }
 
 
@@ -20,6 +26,9 @@ def precompile() -> None:
         ring = Path(folder, "ring.csv")
         ring.write_text("source,target\n" + "".join(f"{n},{(n + 1) % 99}\n" for n in range(99)))
         simulate(Scenario.from_dict(_SCENARIO), import_population(ring))
+        area = Path(folder, "area.geojson")
+        area.write_text(json.dumps(_AREA))
+        build_population(area)
 
 
 if __name__ == "__main__":

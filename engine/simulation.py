@@ -26,6 +26,7 @@ _TABLES = {
     "daily.csv": tables.write_daily,
     "replicates.csv": tables.write_replicates,
     "areas.csv": tables.write_areas,
+    "places.csv": tables.write_places,
     "measures.csv": tables.write_measures,
 }
 _OUTPUT_FILES = {*_TABLES, "infections.csv", "curves.png", "map.png", "summary.json"}
@@ -39,7 +40,7 @@ Progress = Callable[[int], object]  # is told how many more replicates are done
 
 def simulate(
     scenario: Scenario,
-    population: Population | None = None,
+    population: Population | str | os.PathLike[str] | None = None,
     *,
     out: str | os.PathLike[str] | None = None,
     workers: int = 1,
@@ -51,7 +52,8 @@ def simulate(
     With `out`, write the output folder too; the line list then goes there and is not kept.
     """
     began = time.perf_counter()
-    population = population or _open_population(scenario)
+    if not isinstance(population, Population):
+        population = _open_population(population or scenario.population)
     simulator = Simulator(scenario, population)
     with ExitStack() as cleanup:
         folder = None
@@ -81,11 +83,11 @@ def chunks(
     return [numbers[first : first + size] for first in range(0, len(numbers), size)]
 
 
-def _open_population(scenario: Scenario) -> Population:
+def _open_population(folder: str | os.PathLike[str] | None) -> Population:
     try:
-        if scenario.population is None:
+        if folder is None:
             raise InputError("This is required. Name a population's folder.")
-        return Population.open(scenario.population)
+        return Population.open(folder)
     except InputError as error:
         raise InputError(Problem("population", str(error))) from None
 
@@ -128,6 +130,7 @@ def _adopt(simulator: Simulator) -> None:
     global _adopted
     _adopted = simulator
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent answers Ctrl-C
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
 
 
 def _run_adopted(replicates: range, line_list: bool) -> Tallies:

@@ -35,13 +35,22 @@ def write_replicates(results: Results, path: Path) -> None:
 
 
 def write_areas(results: Results, path: Path) -> None:
+    _write_means(results, path, "area", results.population.areas.id, results.tallies.by_area)
+
+
+def write_places(results: Results, path: Path) -> None:
+    if results.tallies.by_place:
+        _write_means(results, path, "place", results.population.places.id, results.tallies.by_place)
+
+
+def _write_means(
+    results: Results, path: Path, what: str, ids: NDArray[Any], sums: dict[str, NDArray[Any]]
+) -> None:
     days = range(results.scenario.days + 1)
-    series = {name: results.by_area(name).round(6) for name in results.tallies.by_area}
-    with csv_rows(path, ["area", "day", *series]) as append:
-        for row, area in enumerate(results.population.areas.id.tolist()):
-            append(
-                zip(repeat(inert(area)), days, *(means[row].tolist() for means in series.values()))
-            )
+    series = [(each / len(results.tallies.replicates)).round(6) for each in sums.values()]
+    with csv_rows(path, [what, "day", *sums]) as append:
+        for row, code in enumerate(ids.tolist()):
+            append(zip(repeat(inert(code)), days, *(means[row].tolist() for means in series)))
 
 
 def write_measures(results: Results, path: Path) -> None:

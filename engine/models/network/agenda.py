@@ -13,6 +13,7 @@ from engine.compiled import hot
 
 PAGE_SIZE = 256
 NO_PAGE = -1
+# For a pool, the target is not yet known and the slot is a seat.
 TRANSMISSION = np.dtype(
     [("target", np.int32), ("case", np.int32), ("slot", np.int32), ("layer", np.int32)]
 )

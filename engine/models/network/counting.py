@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 
 from engine.compiled import hot, prefetch
 from engine.models.network.outbreak import NOBODY
+from engine.population.contacts import owners
+from engine.population.parts import MAX_LISTED_PLACES
 from engine.population.population import Population
 from engine.results.tallies import LINE_LIST, Tallies, age_bands
 
@@ -24,6 +26,11 @@ class Counter:
         # A last day collects what happens after the run, and a last area those who have none.
         self._by_age = np.zeros((len(replicates), days + 2, len(self._bands), _EVENTS), np.int32)
         self._by_area = np.zeros((days + 2, len(population.areas.id) + 1, _EVENTS), np.int64)
+        places = len(population.places.id)
+        is_by_place = not population.has_geography and 0 < places <= MAX_LISTED_PLACES
+        self._by_place = (
+            np.zeros((days + 2, places + 1, _EVENTS), np.int64) if is_by_place else None
+        )
         self._immune = np.zeros((len(replicates), 1, len(self._bands)), np.int32)
 
     def add(self, replicate: int, cases: NDArray[Any], immune: NDArray[np.int32]) -> None:
@@ -31,12 +38,24 @@ class Counter:
         _count(cases, people.age, people.area, self._band_of_age, self._by_age[row], self._by_area)
         bands = self._band_of_age[people.age[immune]]
         self._immune[row] = np.bincount(bands, minlength=len(self._bands))
+        if self._by_place is not None:
+            self._add_by_place(cases, self._by_place)
+
+    def _add_by_place(self, cases: NDArray[Any], by_place: NDArray[np.int64]) -> None:
+        """Each membership is counted as if it were a person, and its place as their area."""
+        places, case_of = self._population.places, np.full(len(self._population), NOBODY)
+        case_of[cases["person"]] = np.arange(len(cases))
+        infected = np.flatnonzero(case_of[places.members] != NOBODY)
+        members = cases[case_of[places.members[infected]]]
+        members["person"] = infected
+        ages, homes = np.zeros(len(places.members), np.uint8), owners(places.member_start)
+        ages.flags.writeable = homes.flags.writeable = False  # as compiled for a population's
+        _count(members, ages, homes, self._band_of_age, np.zeros_like(self._by_age[0]), by_place)
 
     def tallies(self, start_days: NDArray[np.int32], line_lists: list[NDArray[Any]]) -> Tallies:
         events = np.moveaxis(self._by_age[:, :-1], -1, 0)
         infected, infectious, recovered, dead = events.cumsum(axis=2, dtype=np.int32)
         people = np.bincount(self._band_of_age, self._population.people_by_age).astype(np.int32)
-        by_area = self._by_area[:-1, :-1].T
         return Tallies(
             replicates=np.array(self._replicates, np.int32),
             age_bands=np.array(self._bands),
@@ -49,15 +68,17 @@ class Counter:
                 "immune": self._immune.repeat(infected.shape[1], axis=1),
                 "new_infections": events[_INFECTED].copy(),
             },
-            by_area={
-                "new_infections": by_area[_INFECTED].copy(),
-                "infectious": (by_area[_INFECTIOUS] - by_area[_RECOVERED] - by_area[_DIED]).cumsum(
-                    1
-                ),
-            },
+            by_area=_series(self._by_area),
+            by_place={} if self._by_place is None else _series(self._by_place),
             start_days=start_days,
             line_list=np.concatenate([np.empty(0, LINE_LIST), *line_lists]),
         )
+
+
+def _series(events: NDArray[np.int64]) -> dict[str, NDArray[np.int64]]:
+    events = events[:-1, :-1].T
+    infectious = (events[_INFECTIOUS] - events[_RECOVERED] - events[_DIED]).cumsum(axis=1)
+    return {"new_infections": events[_INFECTED].copy(), "infectious": infectious}
 
 
 @hot

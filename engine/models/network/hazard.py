@@ -22,17 +22,19 @@ def hazard_per_hour(model: Model, beta: float) -> float:
 
 
 @hot
-def weight_of(model: Model, slot: int) -> float:
-    return float(model.contacts.weight[slot]) if len(model.contacts.weight) else 1.0
-
-
-@hot
 def hours_at(model: Model, layer: int, time: float) -> float:
     """A layer's hours of contact from hour 0 until `time`, or until the run ends."""
     time = min(time, model.days)
     day = int(time)
     before = model.hours_until[layer, day]
     return before + (time - day) * (model.hours_until[layer, day + 1] - before)
+
+
+@hot
+def hours_on(model: Model, layer: int, day: int, start: float, end: float) -> float:
+    """A layer's hours of contact on one day, between two times."""
+    part = min(end, day) - max(start, day - 1)
+    return part * (model.hours_until[layer, day] - model.hours_until[layer, day - 1])
 
 
 @hot

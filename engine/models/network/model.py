@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.models.network.periods import PeriodTable, period_table
-from engine.population.parts import Contacts, Layer
+from engine.population.parts import Contacts, Layer, Pools
 from engine.population.population import Population
 from engine.scenario.ages import age_table
 from engine.scenario.disease import Disease
@@ -17,6 +17,7 @@ _HOURS_PER_CHANCE = {"probability_per_hour": 1.0, "probability_per_day": 24.0}
 
 class Model(NamedTuple):
     contacts: Contacts
+    pools: Pools
     age: NDArray[np.uint8]
     days: int
     # (layers, days + 2) hours of contact from the start to the end of each day.
@@ -45,6 +46,7 @@ def make_model(
     beta2 = age_table(disease.susceptibility, 1)
     return Model(
         contacts=population.contacts,
+        pools=population.pools,
         age=population.people.age,
         days=days,
         hours_until=_hours_until(layers, days, first_weekday),

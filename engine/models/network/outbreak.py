@@ -18,7 +18,7 @@ CASE = np.dtype(
         ("end", np.float64),  # when they stop
         ("person", np.int32),
         ("infector", np.int32),  # a case number
-        ("slot", np.int32),  # the contact that infected them
+        ("tie", np.uint32),  # settles who that is, when several reach them in a day
         ("day", np.int16),
         ("layer", np.int8),
         ("dies", np.bool_),
@@ -44,7 +44,7 @@ def new_outbreak(model: Model) -> Outbreak:
         case_of=np.empty(people, np.int32),
         cases=np.empty(people, CASE),
         totals=np.zeros(1, _TOTALS),
-        agenda=new_agenda(model.days, len(model.contacts.person)),
+        agenda=new_agenda(model.days, len(model.contacts.person) + len(model.pools.seat_circle)),
         reach=np.empty(len(model.hours_until)),
     )
 

@@ -20,7 +20,6 @@ from engine.errors import InputError, Problem
 from engine.models.network import kernel
 from engine.models.network.model import Model, make_model
 from engine.models.network.outbreak import (
-    NOBODY,
     OUT_OF_REACH,
     SUSCEPTIBLE,
     Outbreak,
@@ -38,6 +37,7 @@ _STEP = 1.5
 _MOST_STEPS = 30
 _TRIAL_DAYS = 20_000
 _CLOSE_ENOUGH = 0.02
+_PROPORTIONAL_BELOW = 0.1
 
 
 def solve_r0(population: Population, disease: Disease, layers: Sequence[Layer]) -> float:
@@ -65,13 +65,17 @@ class _Solver:
         contacts = population.contacts
         weights = contacts.weight if len(contacts.weight) else None
         slots = np.bincount(contacts.layer, weights, len(layers))
+        pools, circle = population.pools, population.pools.seat_circle
+        slots = slots + np.bincount(
+            pools.layer[circle], pools.contacts_per_day[circle], len(layers)
+        )
         daily_hours = slots @ self._model.hours_until[:, 7] / 7 / len(population)
         by_age = self._model.beta1 * self._model.beta2 * self._model.infectious.mean
         self._exposure = float(daily_hours * np.average(by_age, weights=population.people_by_age))
 
     def solve(self, r0: float) -> float:
-        if r0 == 0:
-            return 0.0
+        if r0 < _PROPORTIONAL_BELOW:  # trials would see too few cases
+            return r0 and r0 / _PROPORTIONAL_BELOW * self.solve(_PROPORTIONAL_BELOW)
         generations = self._generations(r0)
         rates, reached = self._climb(r0, generations)
         if reached[-1] < r0:
@@ -89,13 +93,16 @@ class _Solver:
             raise self._out_of_reach(r0)
         return rate
 
-    def _generations(self, r0: float) -> int:
-        """As many as leave a trial small, both outright and beside the population."""
-        room = min(5000, self._people / 50)
-        fitting = [n for n in range(1, MOST_GENERATIONS + 1) if r0 ** (n + 2) <= room]
-        return max(fitting, default=1)
+    def _generations(self, r0: float) -> float:
+        """As many as leave a trial small, both outright and beside the population.
 
-    def _climb(self, r0: float, generations: int) -> tuple[list[float], list[float]]:
+        A fraction blends two counts, so that the rate does not jump as `r0` rises.
+        """
+        room = min(5000, self._people / 50)
+        fitting = math.log(room) / math.log(max(r0, 1.01)) - 2
+        return float(np.clip(fitting, 1, MOST_GENERATIONS))
+
+    def _climb(self, r0: float, generations: float) -> tuple[list[float], list[float]]:
         """Rates in rising steps and what each reaches, from below `r0` to the first above it."""
         rates = [min(r0, 1) / (self._exposure or 1)]
         while (reached := [self._measure(rates[0], generations, _PILOT_CASES)])[0] >= r0:
@@ -105,13 +112,13 @@ class _Solver:
             reached.append(self._measure(rates[-1], generations, _PILOT_CASES))
         return rates, reached
 
-    def _largest(self, generations: int) -> float:
+    def _largest(self, generations: float) -> float:
         rates, reached = self._climb(math.inf, generations)
         return self._measure(rates[int(np.argmax(reached))], generations, _FULL_CASES, 1)
 
     def _out_of_reach(self, r0: float) -> InputError:
-        largest = self._largest(self._generations(r0))
-        if self._generations(largest) != self._generations(r0):
+        largest = r0
+        for _ in range(3):  # a lower target counts more generations, which may lower it again
             largest = min(largest, self._largest(self._generations(largest)))
         shown = math.floor(10 * min(largest, r0) * (1 - _CLOSE_ENOUGH / 2)) / 10
         return InputError(
@@ -122,36 +129,37 @@ class _Solver:
             )
         )
 
-    def _measure(self, rate: float, generations: int, cases: int, sample: int = 0) -> float:
+    def _measure(self, rate: float, generations: float, cases: int, sample: int = 0) -> float:
         model = self._model._replace(beta1=self._model.beta1 * rate)
         key = derive(0, Draw.TRIAL_OUTBREAK, sample)
-        return _mean_offspring(
-            model, self._outbreak, self._levers, self._generation, generations, cases, key
-        )
+        sizes = np.zeros(math.ceil(generations) + 3, np.int64)
+        _count_generations(model, self._outbreak, self._levers, self._generation, sizes, cases, key)
+        offspring = sizes[2:-1].cumsum() / np.maximum(sizes[1:-2].cumsum(), 1)
+        return float(np.interp(generations, np.arange(len(offspring)) + 1, offspring))
 
 
 @hot
-def _mean_offspring(
+def _count_generations(
     model: Model,
     outbreak: Outbreak,
     levers: Levers,
     generation: NDArray[np.int8],
-    counted: int,
+    sizes: NDArray[np.int64],
     cases_left: int,
     key: Key,
-) -> float:
-    """Infections per case in generations 1 to `counted`, over trials until the cases run out."""
-    parents = children = trial = 0
+) -> None:
+    """Add up each generation's cases, over trials until the cases run out.
+
+    The last generation is only there because its parents compete with theirs for contacts.
+    """
+    trial = 0
     while cases_left > 0:
-        # One more generation transmits, because it competes with its parents for their contacts.
-        _run_trial(model, outbreak, levers, generation, counted + 1, branch(key, trial))
+        _run_trial(model, outbreak, levers, generation, len(sizes) - 2, branch(key, trial))
         for case in range(outbreak.totals[0].cases):
-            parents += 1 <= generation[case] <= counted
-            children += 2 <= generation[case] <= counted + 1
+            sizes[generation[case]] += 1
             outbreak.status[outbreak.cases[case].person] = SUSCEPTIBLE
         cases_left -= outbreak.totals[0].cases
         trial += 1
-    return children / max(parents, 1)
 
 
 @hot
@@ -168,7 +176,7 @@ def _run_trial(
     choice = branch(key, Draw.INDEX_CASE.value)
     person = int(uniform(branch(choice, 0)) * len(model.age))
     day = 1 + int(uniform(branch(choice, 1)) * 7)
-    kernel.record_case(outbreak, person, day, NOBODY, NOBODY, NOBODY)
+    kernel.add_index_case(outbreak, person, day)
     first = 0
     while True:
         for number in range(first, totals.cases):

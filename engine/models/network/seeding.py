@@ -7,7 +7,6 @@ from numpy.typing import NDArray
 
 from engine.draws import Draw, Key, derive, pick
 from engine.errors import InputError, Problem
-from engine.population.contacts import owners
 from engine.population.population import Population
 from engine.scenario import lookup
 from engine.scenario.ages import age_groups
@@ -42,12 +41,13 @@ class Seeding:
         groups = [
             _index_quota(n, group, population) for n, group in enumerate(scenario.index_cases)
         ]
-        # The narrowest first, so that a wide group does not use up a narrow one's candidates.
-        self._groups = sorted(groups, key=lambda group: len(group.candidates))
+        # Those with the fewest to spare first, so that others do not use up their candidates.
+        self._groups = sorted(groups, key=lambda group: len(group.candidates) - group.count)
         self._band_of = np.full(len(population) if self._immunity else 0, -1, np.int8)
         for band, quota in enumerate(self._immunity):
             self._band_of[quota.candidates] = band
         self.draw(derive(scenario.seed, 1))  # so that an impossible start is refused now
+        self._refuse_reliance_on_luck()
 
     def draw(self, key: Key) -> Start:
         taken = np.zeros(len(self._population), np.bool_)
@@ -60,6 +60,20 @@ class Seeding:
             immune = self._draw_immune(key, taken)
         exposed = np.array([self._exposed[group.position] for group in self._groups], np.bool_)
         return Start(immune, people, exposed.repeat([group.count for group in self._groups]))
+
+    def _refuse_reliance_on_luck(self) -> None:
+        """Groups that overlap must leave each other enough people in every replicate."""
+        claimed, drawn = np.zeros(len(self._population), np.bool_), 0
+        for group in self._groups:
+            at_worst = len(group.candidates) - min(drawn, int(claimed[group.candidates].sum()))
+            if group.count > at_worst:
+                message = (
+                    "Other index cases are drawn from the same people, and may leave only "
+                    f"{at_worst:,} for these. Ask for fewer."
+                )
+                raise InputError(Problem(f"index_cases[{group.position + 1}]", message))
+            claimed[group.candidates] = True
+            drawn += group.count
 
     def _draw_immune(self, key: Key, index_cases: NDArray[np.bool_]) -> People:
         key, spare = derive(key, Draw.IMMUNITY), int(np.count_nonzero(index_cases))
@@ -140,12 +154,10 @@ def _index_quota(position: int, group: IndexCases, population: Population) -> _Q
         area = lookup.numbered(population.areas, group.area, f"{key}.area")
         eligible &= population.people.area == area
     if group.place is not None:
-        places = population.places
-        place = lookup.numbered(places, group.place, f"{key}.place")
-        members = places.members[places.member_start[place] : places.member_start[place + 1]]
-        eligible &= np.bincount(members, minlength=len(population)) > 0
+        place = lookup.numbered(population.places, group.place, f"{key}.place")
+        eligible &= np.bincount(population.members_of(place), minlength=len(population)) > 0
     if group.layer is not None:
-        layer = lookup.layer_number(population, group.layer, f"{key}.layer")
-        in_layer = owners(population.contacts)[population.contacts.layer == layer]
-        eligible &= np.bincount(in_layer, minlength=len(population)) > 0
+        eligible &= population.in_layer(
+            lookup.layer_number(population, group.layer, f"{key}.layer")
+        )
     return _Quota(position, np.flatnonzero(eligible).astype(np.int32), group.count or 0)

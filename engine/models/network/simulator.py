@@ -19,7 +19,7 @@ from engine.models.network.r0 import solve_r0
 from engine.models.network.response import Response
 from engine.models.network.seeding import Seeding, Start
 from engine.population.population import Population
-from engine.results.tallies import Tallies
+from engine.results.tallies import Tallies, require_room
 from engine.scenario import lookup
 from engine.scenario.scenario import Scenario
 
@@ -29,6 +29,7 @@ class Simulator:
 
     def __init__(self, scenario: Scenario, population: Population) -> None:
         lookup.require_ages(scenario, population)
+        require_room(scenario.replicates, scenario.days, population)
         self.scenario, self.population = scenario, population
         self.layers = lookup.layers_in(scenario, population)
         self._seeding = Seeding(scenario, population)

@@ -1,0 +1,29 @@
+"""Recording who was infected by whom."""
+
+import numpy as np
+
+from engine.compiled import hot
+from engine.draws import Draw, Key, branch
+from engine.models.network.outbreak import INFECTED_TODAY, SUSCEPTIBLE, Outbreak
+
+
+@hot
+def key_for(outbreak: Outbreak, purpose: Draw, who: int) -> Key:
+    return branch(branch(outbreak.totals[0].key, purpose.value), who)
+
+
+@hot
+def infect(outbreak: Outbreak, person: int, day: int, infector: int, layer: int, tie: Key) -> None:
+    """Of several who reach a person in one day, the lowest `tie` is the infector."""
+    rank = np.uint32(tie >> np.uint64(32))
+    if outbreak.status[person] == SUSCEPTIBLE:
+        totals = outbreak.totals[0]
+        outbreak.status[person] = INFECTED_TODAY
+        outbreak.case_of[person] = totals.cases
+        case = outbreak.cases[totals.cases]
+        totals.cases += 1
+    else:
+        case = outbreak.cases[outbreak.case_of[person]]
+        if case.tie <= rank:
+            return
+    case.person, case.day, case.infector, case.layer, case.tie = person, day, infector, layer, rank
