@@ -22,3 +22,10 @@ def user_of(request: HttpRequest | Request) -> User:
     if not isinstance(request.user, User):
         raise PermissionDenied
     return request.user
+
+
+def manager_of(request: HttpRequest | Request) -> User:
+    """Who is asking, for what only Scenario Managers may do."""
+    if not (user := user_of(request)).is_manager:
+        raise PermissionDenied("You cannot do this: only Scenario Managers can.")
+    return user

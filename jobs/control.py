@@ -21,6 +21,14 @@ class QueueDownError(Exception):
         super().__init__(QUEUE_DOWN)
 
 
+class BusyError(Exception):
+    """What was asked cannot be done in the state that the thing is in now."""
+
+
+class JobEndedError(Exception):
+    pass
+
+
 def start(kind: str, total: int) -> Job:
     """Make a job, and queue it once the transaction commits, which may raise `QueueDownError`."""
     job = Job.objects.create(kind=kind, total=total)
@@ -44,6 +52,12 @@ def send(step_ids: Iterable[int]) -> bool:
         logger.warning("The queue cannot be reached: %s", error)
         return False
     return True
+
+
+def report(job: Job, done: int, stage: str) -> None:
+    """Progress from within a long part. Raises `JobEndedError` if there is no point going on."""
+    if not Job.objects.filter(pk=job.pk, status=Job.Status.ACTIVE).update(done=done, stage=stage):
+        raise JobEndedError
 
 
 def cancel(job: Job) -> bool:

@@ -11,6 +11,7 @@ class Job(models.Model):
     kind = models.CharField(max_length=40)
     status = models.CharField(max_length=10, choices=Status, default=Status.ACTIVE)
     error = models.TextField(blank=True)
+    stage = models.CharField(max_length=100, blank=True)  # what it is doing, in a word or two
     done = models.PositiveIntegerField(default=0)
     total = models.PositiveIntegerField()
     created = models.DateTimeField(auto_now_add=True)

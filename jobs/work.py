@@ -18,7 +18,7 @@ class Work(Protocol):
         """Cut the job into at least one part. The parts run in parallel."""
 
     def do(self, job: Job, arguments: dict[str, Any]) -> bytes:
-        """Do one part, without side effects."""
+        """Do one part. It may be done twice."""
 
     def finish(self, job: Job, parts: list[Part], outputs: Iterator[bytes]) -> Callable[[], None]:
         """Merge the outputs. The function returned stores them, in the job's last transaction."""

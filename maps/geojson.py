@@ -8,33 +8,48 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from maps.models import Area
+from maps.models import Area, Place
 
+_KM_PER_DEGREE = 111.2
 _DECIMALS = 5  # about a metre
 _DETAIL = 1 / 20_000  # of the region's width
 _GAP_DEGREES = 2e-4  # slivers narrower than this are closed when areas are merged
 
 
 @lru_cache(maxsize=4)
-def geography(content_hash: str) -> dict[str, Any]:
-    """`areas` in the order of every series by area, and the outlines of their `groups`."""
-    areas = list(Area.objects.filter(population__hash=content_hash))
+def geography(stored_folder: str) -> dict[str, Any]:
+    """`areas` in the order of every series by area, outlines of their `groups`, and `places`."""
+    areas = list(Area.objects.filter(population__folder=stored_folder))
     shapes = shapely.from_wkb(
         [bytes(area.geometry.wkb) if area.geometry else None for area in areas]
     )
+    rows = [{"id": a.code, "name": a.name, "group": a.group, "people": a.people} for a in areas]
+    places = Place.objects.filter(population__folder=stored_folder, location__isnull=False)
+    points = [
+        _feature(
+            shapely.Point(each.location.coords),
+            name=each.name,
+            kind=each.kind,
+            members=each.members,
+        )
+        for each in places
+        if each.location
+    ]
+    return drawing(shapes, rows) | {"places": _collection(points)}
+
+
+def drawing(shapes: NDArray[np.object_], rows: list[dict[str, Any]]) -> dict[str, Any]:
     if shapely.is_geometry(shapes).any():
         west, _, east, _ = shapely.total_bounds(shapes)
+        latitude = np.radians(shapely.get_y(shapely.centroid(shapes)))
+        square_km = shapely.area(shapes) * np.cos(latitude) * _KM_PER_DEGREE**2
+        for row, size in zip(rows, square_km.tolist(), strict=True):
+            row["density"] = float(f"{(row['people'] or 0) / size:.3g}")
         shapes = shapely.simplify(shapes, (east - west) * _DETAIL)
-    features = [
-        _feature(shape, id=area.code, name=area.name, group=area.group, people=area.people)
-        for area, shape in zip(areas, shapes, strict=True)
-    ]
-    groups = np.array([area.group for area in areas], str)
+    features = [_feature(shape, **row) for row, shape in zip(rows, shapes, strict=True)]
+    groups = np.array([row["group"] for row in rows], str)
     outlines = [_outline(name, shapes[groups == name]) for name in sorted(set(groups.tolist()))]
-    return {
-        "areas": _collection(features),
-        "groups": _collection([each for each in outlines if each]),
-    }
+    return {"areas": _collection(features), "groups": _collection(list(filter(None, outlines)))}
 
 
 def _outline(name: str, shapes: NDArray[np.object_]) -> dict[str, Any] | None:

@@ -1,15 +1,60 @@
 from django.contrib.gis.db import models
 
+from jobs.control import BusyError
+from jobs.models import Job
+
 
 class Region(models.Model):
     slug = models.SlugField(max_length=100, unique=True, allow_unicode=True)
     name = models.CharField(max_length=200)
     is_synthetic = models.BooleanField(default=False)  # whether even its boundaries are made up
     # What new simulations use. Earlier ones keep the population that they ran on.
-    population = models.ForeignKey("StoredPopulation", models.PROTECT, related_name="+")
+    population = models.ForeignKey("StoredPopulation", models.PROTECT, null=True, related_name="+")
+    choices = models.JSONField(default=dict)  # the builder's, other than files
+    job = models.OneToOneField(Job, models.SET_NULL, null=True)  # while it is being built
+    failure = models.TextField(blank=True)  # why the last build failed
 
     class Meta:
         ordering = ["name"]
+
+    def __str__(self) -> str:
+        return self.name
+
+    @classmethod
+    def built(cls) -> "models.QuerySet[Region]":
+        return cls.objects.filter(population__isnull=False).select_related("population")
+
+    @property
+    def built_population(self) -> "StoredPopulation":
+        if self.population is None:
+            raise BusyError(f"{self.name} has not been built yet.")
+        return self.population
+
+
+class Upload(models.Model):
+    """A file that a region is built from. It stays until it is replaced or removed."""
+
+    class Role(models.TextChoices):
+        AREAS = "areas", "Boundaries"
+        COUNTS = "counts", "Counts"
+        WITHIN = "within", "Outline"
+        REGION_TABLE = "region_table", "Region-wide table"
+        SCHOOLS = "schools", "Schools"
+        CATCHMENTS = "catchments", "School catchments"
+        HOSPITALS = "hospitals", "Hospitals"
+        CARE_HOMES = "care_homes", "Care homes"
+        TRANSIT = "transit", "Transit stations"
+        COMMUTES = "commutes", "Commutes"
+        CONTACT_MATRIX = "contact_matrix", "Contact matrix"
+
+    region = models.ForeignKey(Region, models.CASCADE, related_name="uploads")
+    role = models.CharField(max_length=20, choices=Role)
+    name = models.CharField(max_length=255)  # as its owner called it
+    file = models.FileField()
+    size = models.PositiveBigIntegerField()
+
+    class Meta:
+        ordering = ["pk"]
 
     def __str__(self) -> str:
         return self.name
@@ -18,7 +63,8 @@ class Region(models.Model):
 class StoredPopulation(models.Model):
     """The record of a population whose arrays are in file storage. It never changes."""
 
-    hash = models.CharField(max_length=64, unique=True)
+    folder = models.CharField(max_length=100, unique=True)
+    hash = models.CharField(max_length=64)
     description = models.JSONField()
     has_geography = models.BooleanField()
     created = models.DateTimeField(auto_now_add=True)
@@ -45,14 +91,14 @@ class Area(models.Model):
 
 
 class Place(models.Model):
-    """A school, hospital or other place that has a location."""
+    """A school, hospital or other place, of a kind that has few enough to list."""
 
     population = models.ForeignKey(StoredPopulation, models.CASCADE, related_name="places")
     code = models.TextField()
     name = models.TextField()
     kind = models.TextField()
     members = models.PositiveIntegerField()
-    location = models.PointField()
+    location = models.PointField(null=True)
 
     class Meta:
         ordering = ["pk"]

@@ -7,31 +7,43 @@ from django.contrib.gis.geos import GEOSGeometry, Point
 from django.db import transaction
 from django.utils.text import slugify
 
-from engine.errors import InputError
+from engine.errors import InputError, Problem
+from engine.population.parts import MAX_LISTED_PLACES
 from engine.population.population import Population
 from maps.models import Area, Place, Region, StoredPopulation
-from maps.storage import store_population
+from maps.storage import discard_population, new_folder, store_population
+
+
+def new_region(name: str) -> Region:
+    """One with no files and no population yet."""
+    name = name.strip() if 0 < len(name.strip()) <= 100 and name.isprintable() else ""
+    if not (slug := slugify(name, allow_unicode=True)[:100]):
+        message = "Enter a name of up to 100 characters, with a letter or digit."
+        raise InputError(Problem("name", message))
+    region, is_new = Region.objects.get_or_create(slug=slug, defaults={"name": name})
+    if not is_new:
+        message = f"There is already a region named '{region.name}'. Choose another name."
+        raise InputError(Problem("name", message))
+    return region
 
 
 def add_region(name: str, population: Population, *, is_synthetic: bool = False) -> Region:
-    name = name.strip()
-    slug = slugify(name, allow_unicode=True)
-    if not slug or len(name) > 100:
-        raise InputError("Give the region a name of up to 100 characters, with a letter or digit.")
-    if taken := Region.objects.filter(slug=slug).first():
-        raise InputError(f"There is already a region named '{taken.name}'. Choose another name.")
-    stored = StoredPopulation.objects.filter(hash=population.hash).first()
-    if stored is None:
-        store_population(population)
-    with transaction.atomic():
-        stored = stored or _record(population)
-        return Region.objects.create(
-            slug=slug, name=name, is_synthetic=is_synthetic, population=stored
-        )
+    folder = new_folder()
+    try:
+        store_population(population, folder)
+        with transaction.atomic():
+            region = new_region(name)
+            region.is_synthetic, region.population = is_synthetic, record(population, folder)
+            region.save()
+    except BaseException:
+        discard_population(folder)
+        raise
+    return region
 
 
-def _record(population: Population) -> StoredPopulation:
+def record(population: Population, folder: str) -> StoredPopulation:
     stored = StoredPopulation.objects.create(
+        folder=folder,
         hash=population.hash,
         description=population.describe(),
         has_geography=population.has_geography,
@@ -55,7 +67,9 @@ def _record(population: Population) -> StoredPopulation:
         ),
         batch_size=500,
     )
-    members = np.diff(places.member_start)
+    members, located = np.diff(places.member_start), np.isfinite(places.location[:, 0])
+    counts = stored.description["places"]
+    listed = [kind for kind in counts if counts[kind] <= MAX_LISTED_PLACES and kind != "workplace"]
     Place.objects.bulk_create(
         (
             Place(
@@ -64,9 +78,11 @@ def _record(population: Population) -> StoredPopulation:
                 name=str(places.name[number]),
                 kind=str(places.kind[number]),
                 members=int(members[number]),
-                location=Point(places.location[number].tolist(), srid=4326),
+                location=Point(places.location[number].tolist(), srid=4326)
+                if located[number]
+                else None,
             )
-            for number in np.flatnonzero(np.isfinite(places.location[:, 0]))
+            for number in np.flatnonzero(np.isin(places.kind, listed))
         ),
         batch_size=500,
     )

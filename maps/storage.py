@@ -1,5 +1,6 @@
 """Populations' arrays in Django's file storage, which workers on any machine can reach."""
 
+import secrets
 import shutil
 import tempfile
 from functools import lru_cache
@@ -14,19 +15,28 @@ from engine.files.output import whole_folder
 from engine.population.population import FILES, Population
 
 
-def store_population(population: Population) -> None:
+def new_folder() -> str:
+    return f"populations/{secrets.token_hex(12)}"
+
+
+def store_population(population: Population, stored_folder: str) -> None:
     with tempfile.TemporaryDirectory() as scratch:
         population.save(scratch)
         for name in FILES:
-            stored_name = f"populations/{population.hash}/{name}"
-            default_storage.delete(stored_name)  # left by an attempt that was cut short
+            default_storage.delete(
+                f"{stored_folder}/{name}"
+            )  # left by an attempt that was cut short
             with Path(scratch, name).open("rb") as file:
-                default_storage.save(stored_name, File(file))
+                default_storage.save(f"{stored_folder}/{name}", File(file))
+
+
+def discard_population(stored_folder: str) -> None:
+    for name in [*FILES, ""]:
+        default_storage.delete(f"{stored_folder}/{name}")
 
 
 @lru_cache(maxsize=1)
-def open_population(content_hash: str) -> Population:
-    stored_folder = f"populations/{content_hash}"
+def open_population(stored_folder: str) -> Population:
     if isinstance(default_storage, FileSystemStorage):
         return Population.open(default_storage.path(stored_folder))
     local_copy = settings.DATA_DIR / "cache" / stored_folder

@@ -7,15 +7,14 @@ from rest_framework.response import Response
 from rest_framework.views import exception_handler
 
 from engine.errors import InputError
-from jobs.control import QueueDownError
-from simulations.lifecycle import WrongStatusError
+from jobs.control import BusyError, QueueDownError
 
 
 def handle(error: Exception, context: dict[str, Any]) -> Response | None:
     if isinstance(error, InputError):
         problems = [{"key": each.key, "message": each.message} for each in error.problems]
         return Response({"detail": str(error), "problems": problems}, status.HTTP_400_BAD_REQUEST)
-    if isinstance(error, WrongStatusError):
+    if isinstance(error, BusyError):
         return Response({"detail": str(error)}, status.HTTP_409_CONFLICT)
     if isinstance(error, QueueDownError):
         return Response({"detail": str(error)}, status.HTTP_503_SERVICE_UNAVAILABLE)

@@ -2,12 +2,17 @@
 
 import os
 import secrets
+from collections.abc import Callable
 from importlib import import_module
 from pathlib import Path
+from typing import TypeVar
 
 from filelock import FileLock
 
+from engine.errors import InputError
+
 DEFAULT_DATA_DIR = "simid-data"
+Value = TypeVar("Value")
 
 
 def data_dir() -> Path:
@@ -16,9 +21,20 @@ def data_dir() -> Path:
     return folder
 
 
-def write_private(path: Path, text: str) -> None:
+def setting(name: str, default: str, parse: Callable[[str], Value], example: str) -> Value:
+    try:
+        return parse(os.environ.get(name) or default)
+    except (ValueError, LookupError):
+        raise InputError(f"The setting {name} cannot be read. Write it like {example}.") from None
+
+
+def private_file(path: Path) -> Path:
     path.touch(mode=0o600)
-    path.write_text(text)
+    return path
+
+
+def write_private(path: Path, text: str) -> None:
+    private_file(path).write_text(text)
 
 
 def generated_secret(path: Path) -> str:

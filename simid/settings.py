@@ -1,14 +1,16 @@
 """Settings. Those that come from the environment are listed in docs/server.md."""
 
 import os
+from functools import partial
 from pathlib import Path
 from typing import Any
+from zoneinfo import ZoneInfo
 
 import dj_database_url
 import django_stubs_ext
 
 from engine.version import __version__
-from simid.environment import bundled_library, data_dir, generated_secret
+from simid.environment import bundled_library, data_dir, generated_secret, private_file, setting
 
 django_stubs_ext.monkeypatch()
 
@@ -64,12 +66,13 @@ TEMPLATES = [
 
 DATABASES: dict[str, Any]
 if os.environ.get("DATABASE_URL"):
-    DATABASES = {"default": dj_database_url.config(engine="django.contrib.gis.db.backends.postgis")}
+    _postgis = partial(dj_database_url.parse, engine="django.contrib.gis.db.backends.postgis")
+    DATABASES = {"default": setting("DATABASE_URL", "", _postgis, "postgres://user@host/name")}
 else:
     DATABASES = {
         "default": {
             "ENGINE": "simid.sqlite_geometry",
-            "NAME": DATA_DIR / "simid.sqlite3",
+            "NAME": private_file(DATA_DIR / "simid.sqlite3"),
             # Without all three, writes from the web server and the workers fail on each other.
             "OPTIONS": {
                 "init_command": "PRAGMA journal_mode=WAL",
@@ -82,6 +85,7 @@ DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 GEOS_LIBRARY_PATH = bundled_library("shapely", "geos_c")
 GDAL_LIBRARY_PATH = bundled_library("pyogrio", "gdal")
 MEDIA_ROOT = DATA_DIR / "files"
+MAX_UPLOAD_BYTES = 500_000_000
 
 # Queue
 
@@ -100,7 +104,7 @@ CELERY_TASK_IGNORE_RESULT = True
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 CELERY_WORKER_CANCEL_LONG_RUNNING_TASKS_ON_CONNECTION_LOSS = False
 CELERY_WORKER_HIJACK_ROOT_LOGGER = False
-JOB_LEASE_SECONDS = float(os.environ.get("SIMID_LEASE_SECONDS", "20"))
+JOB_LEASE_SECONDS = setting("SIMID_LEASE_SECONDS", "20", float, "20")
 
 # Pages
 
@@ -108,12 +112,11 @@ AUTH_USER_MODEL = "accounts.User"
 LOGIN_URL = LOGOUT_REDIRECT_URL = "sign-in"
 LOGIN_REDIRECT_URL = "home"
 LANGUAGE_CODE = "en-gb"
-TIME_ZONE = os.environ.get("SIMID_TIME_ZONE", "UTC")
+TIME_ZONE = setting("SIMID_TIME_ZONE", "UTC", ZoneInfo, "America/Toronto").key
 STATIC_URL = "/static/"
 WHITENOISE_USE_FINDERS = True  # serve from the installed packages, with no collecting step
 WHITENOISE_MAX_AGE = 0
-MAP_TILE_URL = os.environ.get("SIMID_TILE_URL", "")
-MAP_TILE_CREDIT = os.environ.get("SIMID_TILE_CREDIT", "")
+MAP_TILES = {key: os.environ.get(f"SIMID_TILE_{key.upper()}", "") for key in ("url", "credit")}
 
 # API
 

@@ -12,7 +12,7 @@ from simulations.models import Simulation
 
 class Right(Enum):
     VIEW = "see this simulation"
-    COPY = "make simulations: only Scenario Managers can"
+    COPY = "copy this simulation: only Scenario Managers can"
     CHANGE = "change this simulation: only its owner can"
 
 
@@ -37,8 +37,3 @@ def simulation_for(user: User, right: Right, pk: int) -> Simulation:
     if permitted(user).filter(pk=pk).exists():
         raise PermissionDenied(f"You cannot {right.value}.")
     raise Http404("There is no such simulation, or you have not been invited to it.")
-
-
-def require_manager(user: User) -> None:
-    if not user.is_manager:
-        raise PermissionDenied(f"You cannot {Right.COPY.value}.")

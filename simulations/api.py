@@ -6,7 +6,7 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from accounts.authentication import user_of
+from accounts.authentication import manager_of, user_of
 from maps.geojson import geography
 from simulations import access, lifecycle, stored_results
 from simulations.access import Right
@@ -31,7 +31,7 @@ class SimulationViewSet(viewsets.ModelViewSet[Simulation]):
         return access.simulation_for(user_of(self.request), right, int(self.kwargs["pk"]))
 
     def create(self, request: Request, *args: object, **kwargs: object) -> Response:
-        access.require_manager(user_of(request))
+        manager_of(request)
         return super().create(request, *args, **kwargs)
 
     def perform_destroy(self, instance: Simulation) -> None:
@@ -82,11 +82,18 @@ class SimulationViewSet(viewsets.ModelViewSet[Simulation]):
         series = request.query_params.get("series", "infectious")
         return Response(stored_results.area_series(self._finished_run(), series))
 
+    @extend_schema(parameters=[OpenApiParameter("series")], responses=OpenApiTypes.OBJECT)
+    @action(["GET"], detail=True)
+    def places(self, request: Request, pk: str) -> Response:
+        """As `areas`, among each place's members, for a population that has no geography."""
+        series = request.query_params.get("series", "infectious")
+        return Response(stored_results.place_series(self._finished_run(), series))
+
     @extend_schema(responses=OpenApiTypes.OBJECT)
     @action(["GET"], detail=True)
     def geography(self, request: Request, pk: str) -> Response:
-        """GeoJSON collections of the `areas`, simplified for display, and of their `groups`."""
-        return Response(geography(self._finished_run().population.hash))
+        """GeoJSON collections of the simplified `areas`, their `groups`, and `places`."""
+        return Response(geography(self._finished_run().population.folder))
 
     def _act(self, code: int = status.HTTP_200_OK) -> Response:
         simulation = self.get_object()

@@ -1,5 +1,7 @@
 """Every change to a simulation. Each is one conditional update, so a double click acts once."""
 
+import json
+import uuid
 from typing import Any
 
 from django.db import transaction
@@ -11,7 +13,7 @@ from simulations.models import Run, Simulation, Status
 from simulations.scenarios import checked
 
 
-class WrongStatusError(Exception):
+class WrongStatusError(control.BusyError):
     """The simulation is not in the status that the action starts from."""
 
     def __init__(self, simulation: Simulation, needed: Status, done: str) -> None:
@@ -23,8 +25,13 @@ class WrongStatusError(Exception):
         )
 
 
-def create(owner: User, values: Any) -> Simulation:
-    return Simulation.objects.create(owner=owner, **_fields(values))
+def create(owner: User, values: Any, once: str = "") -> Simulation:
+    """Calls with the same values and the same `once`, as from a double click, make one draft."""
+    fields = _fields(values)
+    if not once:
+        return Simulation.objects.create(owner=owner, **fields)
+    key = uuid.uuid5(uuid.NAMESPACE_OID, json.dumps([owner.pk, once, fields["scenario"]]))
+    return Simulation.objects.get_or_create(request_key=key, owner=owner, defaults=fields)[0]
 
 
 def save(simulation: Simulation, values: Any) -> None:
@@ -52,7 +59,7 @@ def run(simulation: Simulation) -> None:
         simulation.run = Run.objects.create(
             job=control.start(Run.JOB_KIND, simulation.scenario["replicates"]),
             scenario=simulation.scenario,
-            population=simulation.region.population,
+            population=simulation.region.built_population,
         )
         simulation.save(update_fields=["run"])
 

@@ -23,6 +23,7 @@ class Simulation(models.Model):
     status = models.CharField(max_length=10, choices=Status, default=Status.DRAFT)
     failure = models.TextField(blank=True)  # why the last run came back to the draft
     run = models.OneToOneField("Run", models.SET_NULL, null=True)  # every status but DRAFT has one
+    request_key = models.UUIDField(unique=True, null=True)  # so that a repeat makes no twin
     created = models.DateTimeField(auto_now_add=True)
     modified = models.DateTimeField(auto_now=True)
 
@@ -31,6 +32,11 @@ class Simulation(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+    @property
+    def population(self) -> StoredPopulation:
+        """The one that it ran on, or would run on now."""
+        return self.run.population if self.run else self.region.built_population
 
     @property
     def has_results(self) -> bool:

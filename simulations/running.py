@@ -53,9 +53,9 @@ class RunWork:
 
 
 def _simulator_of(job: Job) -> Simulator:
-    return _simulator(json.dumps(job.run.scenario), job.run.population.hash)
+    return _simulator(json.dumps(job.run.scenario), job.run.population.folder)
 
 
 @lru_cache(maxsize=1)  # a worker mostly takes several chunks of one run in a row
-def _simulator(scenario: str, population_hash: str) -> Simulator:
-    return Simulator(Scenario.from_dict(json.loads(scenario)), open_population(population_hash))
+def _simulator(scenario: str, population_folder: str) -> Simulator:
+    return Simulator(Scenario.from_dict(json.loads(scenario)), open_population(population_folder))

@@ -12,10 +12,10 @@ from maps.storage import open_population
 def checked(values: Any) -> tuple[Scenario, Region]:
     """The scenario and its region, once it is known that the one can run on the other."""
     scenario = Scenario.from_dict(values)
-    regions = Region.objects.select_related("population")
+    regions = Region.built()
     region = regions.filter(slug=scenario.population).first()
     if region is None:
         hint = suggestion(scenario.population or "", regions.values_list("slug", flat=True))
         raise InputError(Problem("population", f"Name one of this server's regions. {hint}"))
-    Simulator(scenario, open_population(region.population.hash))
+    Simulator(scenario, open_population(region.built_population.folder))
     return scenario, region

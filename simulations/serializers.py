@@ -1,12 +1,13 @@
 from typing import Any
 
 from django.db import transaction
+from django.shortcuts import get_object_or_404
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from accounts.authentication import user_of
 from accounts.models import User
-from jobs.models import Job
+from jobs.serializers import ProgressSerializer
 from simulations import lifecycle
 from simulations.models import Simulation
 
@@ -17,12 +18,6 @@ class ScenarioField(serializers.JSONField):
         if not isinstance(data, dict):
             raise serializers.ValidationError("Give the scenario as an object of keys and values.")
         return data
-
-
-class ProgressSerializer(serializers.ModelSerializer[Job]):
-    class Meta:
-        model = Job
-        fields = ["done", "total"]
 
 
 class SimulationSerializer(serializers.ModelSerializer[Simulation]):
@@ -51,6 +46,8 @@ class SimulationSerializer(serializers.ModelSerializer[Simulation]):
     @transaction.atomic
     def update(self, instance: Simulation, validated_data: dict[str, Any]) -> Simulation:
         if validated_data.keys() & {"name", "scenario"}:
+            # What is not given must be as it is now, not as it was when the request began.
+            instance = get_object_or_404(Simulation.objects.select_for_update(), pk=instance.pk)
             lifecycle.save(instance, _scenario(validated_data, instance))
         if "participants" in validated_data:
             instance.participants.set(validated_data["participants"])

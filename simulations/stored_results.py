@@ -6,6 +6,7 @@ from typing import Any
 
 from engine.errors import InputError, Problem, suggestion
 from engine.results.results import Results, spread
+from engine.results.tallies import Tallies
 from simulations.models import AreaSeries, RegionSeries, Run
 
 
@@ -43,8 +44,7 @@ def area_series(run: Run, series: str) -> dict[str, Any]:
     """One series for every area. The sums are whole numbers, which are exact and compress well."""
     rows = run.area_series.order_by("area__position")
     available = rows.values_list("sums", flat=True).first()
-    if available and series not in available:
-        raise InputError(Problem("series", f"Name a series. {suggestion(series, available)}"))
+    _check_series(series, available)
     found = list(rows.values_list("area__code", f"sums__{series}")) if available else []
     return {
         "series": series,
@@ -52,3 +52,20 @@ def area_series(run: Run, series: str) -> dict[str, Any]:
         "areas": [code for code, _ in found],
         "sums": [sums for _, sums in found],
     }
+
+
+def place_series(run: Run, series: str) -> dict[str, Any]:
+    by_place = Tallies.from_bytes(bytes(run.region_series.tallies)).by_place
+    _check_series(series, by_place)
+    places = list(run.population.places.values("code", "name", "members")) if by_place else []
+    return {
+        "series": series,
+        "replicates": run.scenario["replicates"],
+        "places": [{"id": p["code"], "name": p["name"], "people": p["members"]} for p in places],
+        "sums": by_place[series].tolist() if by_place else [],
+    }
+
+
+def _check_series(series: str, available: dict[str, Any] | None) -> None:
+    if available and series not in available:
+        raise InputError(Problem("series", f"Name a series. {suggestion(series, available)}"))

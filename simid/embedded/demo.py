@@ -10,7 +10,7 @@ from django.db import transaction
 from accounts.models import Role, User
 from accounts.users import add_user
 from engine.population.build import demo_region
-from engine.scenario.yaml_text import parse_yaml
+from engine.schema.yaml_text import parse_yaml
 from maps.models import Region
 from maps.regions import add_region
 from simid.environment import write_private

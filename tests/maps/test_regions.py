@@ -15,7 +15,7 @@ def test_geometry_comes_back_from_the_database(region, town):
 
 
 def test_geography_has_areas_in_order_and_one_outline_for_each_group(region, town):
-    drawn = geography(town.hash)
+    drawn = geography(region.population.folder)
     assert [
         each["properties"]["id"] for each in drawn["areas"]["features"]
     ] == town.areas.id.tolist()
@@ -36,7 +36,7 @@ def test_bad_names_are_refused(region, town, name, message):
 def test_storage_that_is_not_a_folder_is_copied_locally(town, settings, tmp_path):
     settings.STORAGES = {"default": {"BACKEND": "django.core.files.storage.InMemoryStorage"}}
     settings.DATA_DIR = tmp_path
-    store_population(town)
-    opened = open_population.__wrapped__(town.hash)
+    store_population(town, "populations/a")
+    opened = open_population.__wrapped__("populations/a")
     assert opened.hash == town.hash
     assert opened.folder.is_relative_to(tmp_path)

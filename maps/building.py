@@ -1,0 +1,74 @@
+"""Building a region's population, as a job."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from django.db import transaction
+
+from engine.errors import InputError, Problem
+from engine.population.build.builder import STEPS, populate
+from engine.population.build.inputs.gathering import gather
+from jobs import control
+from jobs.models import Job
+from jobs.work import Part
+from maps.models import Region, Upload
+from maps.regions import record
+from maps.sources import builder_choices, while_idle
+from maps.storage import discard_population, open_population, store_population
+
+JOB_KIND = "build"
+STAGES = ("Reading the files", *STEPS, "Storing")
+
+
+def start_build(region: Region) -> None:
+    with while_idle(region):
+        if not region.uploads.filter(role=Upload.Role.AREAS).exists():
+            raise InputError(Problem("areas", "Upload a file of boundaries first."))
+        region.job, region.failure = control.start(JOB_KIND, len(STAGES)), ""
+        region.save(update_fields=["job", "failure"])
+
+
+def cancel_build(region: Region) -> None:
+    if region.job is None or not control.cancel(region.job):
+        raise control.BusyError(f"{region.name} is not being built.")
+    region.refresh_from_db()
+
+
+class BuildWork:
+    def plan(self, job: Job) -> list[Part]:
+        return [Part({}, 1)]
+
+    def do(self, job: Job, arguments: dict[str, Any]) -> bytes:
+        def begin(stage: str) -> None:
+            control.report(job, STAGES.index(stage), stage)
+
+        begin(STAGES[0])
+        with builder_choices(job.region) as choices:
+            population = populate(gather(choices), begin)
+        begin(STAGES[-1])
+        try:
+            store_population(population, _folder(job))
+            begin(STAGES[-1])  # it may have been cancelled meanwhile
+        except (control.JobEndedError, OSError):
+            if not Job.objects.filter(pk=job.pk, status=Job.Status.DONE).exists():
+                discard_population(_folder(job))
+            raise
+        return b""
+
+    def finish(self, job: Job, parts: list[Part], outputs: Iterator[bytes]) -> Callable[[], None]:
+        population = open_population(_folder(job))
+
+        def store() -> None:
+            Region.objects.filter(job=job).update(
+                population=record(population, _folder(job)), job=None
+            )
+
+        return store
+
+    def abandon(self, job: Job) -> None:
+        Region.objects.filter(job=job).update(failure=job.error, job=None)
+        transaction.on_commit(lambda: discard_population(_folder(job)))
+
+
+def _folder(job: Job) -> str:
+    return f"populations/{job.created:%Y%m%d-%H%M%S%f}-{job.pk}"

@@ -1,0 +1,138 @@
+"""A region's uploaded files and choices, and handing them to the builder."""
+
+import re
+import secrets
+import shutil
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path, PureWindowsPath
+from typing import Annotated, Any, Literal
+
+from django.conf import settings
+from django.core.files.uploadedfile import UploadedFile
+from django.db import transaction
+from django.db.models import ProtectedError
+
+from engine.errors import InputError, Problem
+from engine.population.build.inputs.demography import PROFILES
+from engine.population.build.inputs.gathering import LARGE_FAMILIES, Choices
+from engine.population.build.recipe import NAMED_RECIPES, read_recipe, recipe_changes
+from engine.schema.section import Section
+from engine.schema.values import Count, Name, Text
+from jobs.control import BusyError
+from maps.models import Region, Upload
+from maps.storage import discard_population
+
+
+class RegionChoices(Section):
+    """The builder's choices that name no file, so that none can point at the server's own."""
+
+    id_column: Name | None = None
+    population_column: Name | None = None
+    households_column: Name | None = None
+    name_column: Name | None = None
+    group_column: Name | None = None
+    crs: Annotated[str, Text(40)] | None = None
+    profile: Literal[tuple(PROFILES)] = Choices.profile  # type: ignore[valid-type]
+    large_families: Literal[LARGE_FAMILIES] = Choices.large_families  # type: ignore[valid-type]
+    recipe: Literal[tuple(NAMED_RECIPES)] = Choices.recipe  # type: ignore[valid-type]
+    recipe_changes: str = ""
+    """YAML, as in a recipe file."""
+    seed: Count = Choices.seed
+
+    def whole_recipe(self) -> dict[str, Any]:
+        return {"base": self.recipe} | recipe_changes(self.recipe_changes)
+
+
+@contextmanager
+def while_idle(region: Region) -> Iterator[None]:
+    """Hold the region, so that its files and choices cannot change under a build."""
+    with transaction.atomic():
+        if not Region.objects.select_for_update().filter(pk=region.pk, job=None).first():
+            raise BusyError(f"{region.name} is being built. Wait for it, or cancel the build.")
+        region.refresh_from_db()
+        yield
+
+
+def choose(region: Region, values: Any) -> None:
+    choices = RegionChoices.checked(values)
+    if choices.crs and not re.fullmatch(r"[A-Za-z]+:\d+", choices.crs):
+        raise InputError(Problem("crs", "Enter a code such as EPSG:26917."))
+    try:
+        read_recipe(choices.whole_recipe())
+    except InputError as error:
+        raise InputError(Problem("recipe_changes", str(error))) from None
+    with while_idle(region):
+        region.choices = choices.model_dump(exclude_defaults=True)
+        region.save(update_fields=["choices"])
+
+
+def add_upload(region: Region, role: str, file: UploadedFile) -> None:
+    """It replaces the file in that role, except that catchments may come in several."""
+    name = PureWindowsPath(file.name or "").name.lstrip(".").encode()[-200:].decode(errors="ignore")
+    if not name or not file.size or file.size > settings.MAX_UPLOAD_BYTES:
+        most = settings.MAX_UPLOAD_BYTES // 1_000_000
+        raise InputError(Problem(role, f"Choose a file that is not empty and is under {most} MB."))
+    upload = Upload(region=region, role=role, name=name, size=file.size)
+    upload.file.save(f"uploads/{secrets.token_hex(12)}", file, save=False)
+    try:
+        with while_idle(region):
+            earlier = region.uploads.filter(role=role)
+            _discard(earlier.filter(name=name) if role == Upload.Role.CATCHMENTS else earlier)
+            upload.save()
+    except BusyError:
+        upload.file.delete(save=False)
+        raise
+
+
+def remove_upload(region: Region, pk: int) -> None:
+    with while_idle(region):
+        _discard(region.uploads.filter(pk=pk))
+
+
+def delete_region(region: Region) -> None:
+    try:
+        with while_idle(region):
+            _discard(region.uploads.all())
+            population = region.population
+            region.delete()
+            if population:
+                population.delete()
+                transaction.on_commit(lambda: discard_population(population.folder))
+    except ProtectedError:
+        raise BusyError(f"{region.name} cannot be deleted, because simulations use it.") from None
+
+
+def _discard(uploads: Any) -> None:
+    for upload in uploads:
+        transaction.on_commit(partial(upload.file.storage.delete, upload.file.name))
+        upload.delete()
+
+
+@contextmanager
+def builder_choices(region: Region) -> Iterator[Choices]:
+    """With local copies of the files, under the names that their owner knows them by."""
+    chosen = RegionChoices.checked(region.choices)
+    values: dict[str, Any] = chosen.model_dump(exclude={"recipe_changes"})
+    values |= {"recipe": chosen.whole_recipe(), "catchments": []}
+    with tempfile.TemporaryDirectory() as scratch:
+        for upload in region.uploads.all():
+            path = Path(scratch, str(upload.pk), upload.name)
+            path.parent.mkdir()
+            with upload.file.open() as source, path.open("wb") as copy:
+                shutil.copyfileobj(source, copy)
+            is_listed = upload.role == Upload.Role.CATCHMENTS
+            values[upload.role] = [*values[upload.role], path] if is_listed else path
+        if "areas" not in values:
+            raise InputError(Problem("areas", "Upload a file of boundaries."))
+        try:
+            yield Choices(**values)
+        except InputError as error:
+            raise InputError(without_options(str(error))) from None
+
+
+def without_options(message: str) -> str:
+    """The engine's messages name command-line options, which here are fields."""
+    return re.sub(r"with --[\w-]+", "under Columns", message).replace("--crs ", "")
