@@ -2,6 +2,7 @@
 
 from typing import Any, NamedTuple
 
+from django.template.defaultfilters import pluralize
 from django.utils.formats import date_format
 
 from engine.scenario.ages import AgeValues
@@ -59,8 +60,13 @@ def inputs(scenario: Scenario, population: StoredPopulation) -> dict[str, str]:
         "Index cases": "; ".join(_index_cases(each, population) for each in scenario.index_cases)
         or "None",
         "Measures": ", ".join(measure.kind for measure in scenario.measures).capitalize() or "None",
-        "Run": f"{scenario.days:,} days, {scenario.replicates:,} replicates, seed {scenario.seed}",
+        "Run": f"{counted(scenario.days, 'day')}, {counted(scenario.replicates, 'replicate')}, "
+        f"seed {scenario.seed}",
     }
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{pluralize(number)}"
 
 
 def _by_age(values: AgeValues, scale: float = 1, unit: str = "") -> str:

@@ -1,6 +1,7 @@
 """The parameter form. Whatever has no field of its own is kept as YAML, so nothing is lost."""
 
 import re
+import secrets
 from typing import Any, get_args
 
 from django import forms
@@ -8,7 +9,7 @@ from django import forms
 from engine.errors import InputError
 from engine.scenario.disease import Distribution
 from engine.scenario.scenario import Scenario
-from engine.scenario.yaml_text import dump_yaml, parse_yaml
+from engine.schema.yaml_text import dump_yaml, parse_yaml
 from frontend.forms.bindings import KeyField, put, take
 from maps.models import Region
 
@@ -64,10 +65,12 @@ class ScenarioForm(forms.Form):
         widget=forms.Textarea({"rows": 8, "spellcheck": "false"}),
     )
 
+    once = forms.CharField(required=False, initial=secrets.token_hex, widget=forms.HiddenInput)
+
     def __init__(self, scenario: Scenario, data: Any = None) -> None:
         super().__init__(data)
         self.initial = self._texts(scenario)
-        self.fields["region"].widget.choices = Region.objects.values_list("slug", "name")
+        self.fields["region"].widget.choices = Region.built().values_list("slug", "name")
         self.fields["epicentre"].widget.choices = epicentre_choices(
             self["region"].value(), self["epicentre"].value()
         )
@@ -86,6 +89,8 @@ class ScenarioForm(forms.Form):
                 self._put(name, field)
         if texts.get("index_count"):
             self._add_index_cases()
+        elif texts.get("epicentre") or texts.get("index_state") == "exposed":
+            self.add_error("index_count", "Enter how many index cases start like this.")
         # So that a missing value is blamed on its field and not on its whole section.
         put(self.scenario, "disease.infectious.days", None)
         put(self.scenario, "disease.transmission", {})
@@ -97,7 +102,12 @@ class ScenarioForm(forms.Form):
             name = self._field_of(problem.key)
             message = problem.message
             if problem.key in ("disease.transmission", "index_cases") and name != "advanced":
-                message = "Enter a number."
+                is_twice = self[name].value()
+                message = (
+                    "It is also given under Advanced. Give it once."
+                    if is_twice
+                    else "Enter a number."
+                )
             self.add_error(name, str(problem) if name == "advanced" else message)
 
     def _key_fields(self) -> list[tuple[str, KeyField]]:
@@ -159,8 +169,8 @@ class ScenarioForm(forms.Form):
 
 def epicentre_choices(region_slug: str, current: str | None = None) -> list[Any]:
     groups: dict[str, list[tuple[str, str]]] = {}
-    if region := Region.objects.filter(slug=region_slug).select_related("population").first():
-        population = region.population
+    if region := Region.built().filter(slug=region_slug).first():
+        population = region.built_population
         places = population.places.filter(members__gt=0).values_list("kind", "code", "name")
         for kind, code, name in places:
             groups.setdefault(f"{kind.capitalize()}s", []).append((f"place:{code}", name))

@@ -1,15 +1,18 @@
 """Making and editing a draft."""
 
+from contextlib import suppress
+
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils import timezone
 
-from accounts.authentication import user_of
+from accounts.authentication import manager_of, user_of
 from engine.errors import InputError
 from engine.scenario.scenario import Scenario
 from frontend.forms.scenario import ScenarioForm
-from frontend.views.simulation import page_context, telling_refusals
+from frontend.views.simulation import page_context
+from jobs.control import QueueDownError
 from maps.models import Region
 from simulations import access, lifecycle
 from simulations.access import Right
@@ -26,8 +29,11 @@ _STARTER = {
 
 
 def create(request: HttpRequest) -> HttpResponse:
-    access.require_manager(user_of(request))
-    if (region := Region.objects.first()) is None:
+    manager_of(request)
+    regions = Region.built()
+    if (
+        region := regions.filter(slug=request.GET.get("region")).first() or regions.first()
+    ) is None:
         return render(request, "frontend/no_regions.html")
     starter = {**_STARTER, "population": region.slug, "start_date": timezone.localdate()}
     return _form_page(request, Scenario.from_dict(starter), None)
@@ -42,7 +48,7 @@ def edit(request: HttpRequest, pk: int) -> HttpResponse:
 
 def epicentres(request: HttpRequest) -> HttpResponse:
     """The epicentre field again, for another region."""
-    access.require_manager(user_of(request))
+    manager_of(request)
     form = ScenarioForm(Scenario.from_dict(_STARTER), {"region": request.GET.get("region", "")})
     return HttpResponse(str(form["epicentre"]))
 
@@ -63,13 +69,15 @@ def _form_page(request: HttpRequest, scenario: Scenario, draft: Simulation | Non
 def _save(request: HttpRequest, form: ScenarioForm, draft: Simulation | None) -> HttpResponse:
     action = request.POST.get("action")
     if draft and action != "save-as":
-        lifecycle.save(draft, form.scenario)
+        if Scenario.from_dict(form.scenario).to_dict() != draft.scenario:
+            lifecycle.save(draft, form.scenario)
     else:
         if draft and form.scenario.get("name") == draft.name:
             form.scenario["name"] = lifecycle.name_of_copy(draft)
-        draft = lifecycle.create(user_of(request), form.scenario)
+        draft = lifecycle.create(user_of(request), form.scenario, form.cleaned_data["once"])
     if action == "run":
-        with telling_refusals(request):
+        # Either it is already running, or the draft shows why it could not start.
+        with suppress(lifecycle.WrongStatusError, QueueDownError):
             lifecycle.run(draft)
     else:
         messages.success(

@@ -1,7 +1,5 @@
 """One simulation's page, and the buttons on it."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
 from typing import Any
 
 from django.conf import settings
@@ -13,11 +11,13 @@ from django.views.decorators.http import require_POST
 from django_htmx.http import HttpResponseClientRefresh
 
 from accounts.authentication import user_of
+from engine.population.parts import MAX_LISTED_PLACES
 from engine.scenario.scenario import Scenario
-from engine.scenario.yaml_text import dump_yaml
+from engine.schema.yaml_text import dump_yaml
 from frontend import wording
 from frontend.forms.accounts import InviteForm
-from jobs.control import QueueDownError
+from frontend.views.refusals import telling_refusals
+from maps.models import StoredPopulation
 from simulations import access, lifecycle
 from simulations.access import Right
 from simulations.models import Simulation, Status
@@ -30,7 +30,7 @@ def show(request: HttpRequest, pk: int) -> HttpResponse:
         return redirect("edit", pk)
     scenario = Scenario.from_dict(simulation.scenario)
     context |= {
-        "inputs": wording.inputs(scenario, simulation.region.population),
+        "inputs": wording.inputs(scenario, simulation.population),
         "scenario_yaml": dump_yaml(scenario.to_short_dict()),
     }
     if not (simulation.has_results and simulation.run):
@@ -39,15 +39,24 @@ def show(request: HttpRequest, pk: int) -> HttpResponse:
     context |= {
         "summary": summary,
         "headlines": wording.headlines(scenario, summary),
-        "has_map": simulation.run.population.has_geography,
         "viewer": {
             "api": reverse("api:simulation-detail", args=[pk]),
             "startDate": scenario.start_date,
             "days": scenario.days,
-            "tiles": {"url": settings.MAP_TILE_URL, "credit": settings.MAP_TILE_CREDIT},
+            "tiles": settings.MAP_TILES,
+            "view": _view_of(simulation.population),
         },
     }
     return render(request, "frontend/results.html", context)
+
+
+def _view_of(population: StoredPopulation) -> str | None:
+    """What stands beside the curve: a map, or a ranking of places or areas."""
+    if population.has_geography:
+        return "map"
+    if 0 < sum(population.description["places"].values()) <= MAX_LISTED_PLACES:
+        return "places"
+    return "areas" if population.description["areas"] else None
 
 
 def progress(request: HttpRequest, pk: int) -> HttpResponse:
@@ -100,13 +109,3 @@ def page_context(request: HttpRequest, simulation: Simulation) -> dict[str, Any]
         "may_change": access.may(user, Right.CHANGE, simulation),
         "may_copy": access.may(user, Right.COPY, simulation),
     }
-
-
-@contextmanager
-def telling_refusals(request: HttpRequest) -> Iterator[None]:
-    # A queue that is down is already told, as the draft's reason for failing.
-    with suppress(QueueDownError):
-        try:
-            yield
-        except lifecycle.WrongStatusError as error:
-            messages.error(request, str(error))

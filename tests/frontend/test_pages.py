@@ -45,7 +45,7 @@ def test_inviting(pages, draft, users):
 
 
 def test_with_no_region_the_page_says_what_to_do(pages):
-    assert "simid region add" in pages.get("/simulations/new/").text
+    assert "Add a region" in pages.get("/simulations/new/").text
 
 
 def test_the_lists_queries_do_not_grow_with_its_rows(pages, draft, users):
@@ -58,3 +58,10 @@ def test_the_lists_queries_do_not_grow_with_its_rows(pages, draft, users):
     for _ in range(3):
         lifecycle.run(lifecycle.save_as(draft, users["owner"]))
     assert queries() == few
+
+
+def test_participants_see_regions_but_cannot_change_them(client, users, region):
+    client.force_login(users["guest"])
+    assert "9,000" in client.get("/regions/town/").text
+    writes = ["/add-region/", *(f"/regions/town/{tail}/" for tail in ("files", "cancel", "delete"))]
+    assert {client.post(each).status_code for each in writes} == {403}

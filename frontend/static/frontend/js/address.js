@@ -8,6 +8,7 @@ export function readView(search, lastDay) {
   return {
     day: day !== null && day <= lastDay ? day : null,
     outcome: Object.hasOwn(OUTCOMES, query.get("outcome")) ? query.get("outcome") : "infectious",
+    level: query.get("level") === "groups" ? "groups" : "areas",
   };
 }
 

@@ -15,3 +15,16 @@ export function areaValues({ sums, replicates }, people, cumulative) {
   const rates = counts.map((row, area) => row.map((count) => (people[area] ? (1e5 * count) / people[area] : NaN)));
   return { counts, rates, peaks: rates.map((row) => Math.max(...row)) };
 }
+
+/** The areas' people and sums added up by group, so that a group's rate weighs each area by its size. */
+export function grouped(areas, sums, groups) {
+  const units = groups.map(({ name }) => ({ name, people: 0 }));
+  const totals = groups.map(() => new Float64Array(sums[0].length));
+  const positionOf = new Map(groups.map(({ name }, position) => [name, position]));
+  areas.forEach(({ group, people }, area) => {
+    const position = positionOf.get(group);
+    units[position].people += people;
+    sums[area].forEach((sum, day) => (totals[position][day] += sum));
+  });
+  return { units, sums: totals };
+}

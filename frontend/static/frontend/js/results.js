@@ -1,12 +1,13 @@
 // The results page: one day and one outcome, shown on the map and the curve together.
 
 import { keepView, readView } from "./address.js";
-import { Choropleth } from "./choropleth.js";
 import { Curve } from "./curve.js";
 import { element } from "./dom.js";
 import { dayLabel, formatNumber } from "./format.js";
-import { OUTCOMES, areaValues } from "./outcomes.js";
+import { OutbreakMap } from "./outbreak-map.js";
+import { OUTCOMES } from "./outcomes.js";
 import { Player } from "./player.js";
+import { Ranking } from "./ranking.js";
 
 const byId = (id) => document.getElementById(id);
 const settings = JSON.parse(byId("viewer-settings").textContent);
@@ -27,10 +28,15 @@ function report(error) {
   byId("trouble").hidden = false;
 }
 
+function makeView(geography) {
+  if (settings.view === "map") return new OutbreakMap(byId("map"), byId("legend"), geography, settings.tiles);
+  return settings.view ? new Ranking(byId("ranking"), geography) : null;
+}
+
 async function start() {
-  const hasMap = byId("map") !== null;
-  const [{ curves }, geography] = await Promise.all([load("results/"), hasMap && load("geography/")]);
-  const map = hasMap ? new Choropleth(byId("map"), byId("legend"), geography, settings.tiles) : null;
+  const [{ curves }, geography] = await Promise.all([load("results/"), load("geography/")]);
+  const map = makeView(geography);
+  const levels = byId("level");
   const player = new Player(byId("day"), byId("play"), showDay);
   const curve = new Curve(byId("curve"), settings.startDate, (day) => player.seek(day));
   const chooser = byId("outcome");
@@ -48,11 +54,11 @@ async function start() {
   }
 
   async function showOutcome(outcome) {
-    const { label, series, cumulative } = OUTCOMES[outcome];
-    const sums = hasMap && (await load(`areas/?series=${series}`));
+    const { label, series } = OUTCOMES[outcome];
+    const sums = map && (await load(`${settings.view === "places" ? "places" : "areas"}/?series=${series}`));
     if (chooser.value !== outcome) return; // another was chosen while this one loaded
-    view.outcome = outcome;
-    map?.setOutcome(label, areaValues(sums, geography.areas.features.map((area) => area.properties.people), cumulative));
+    Object.assign(view, { outcome, level: levels.value });
+    map?.setOutcome(OUTCOMES[outcome], sums, view.level);
     curve.setOutcome(label, curves[outcome]);
     byId("curve-title").textContent = `${label}, whole region`;
     showDay(player.day);
@@ -60,7 +66,9 @@ async function start() {
 
   chooser.append(...Object.entries(OUTCOMES).map(([key, { label }]) => new Option(label, key)));
   chooser.value = view.outcome;
-  chooser.addEventListener("change", () => showOutcome(chooser.value).catch(report));
+  levels.hidden = geography.groups.features.length < 2;
+  levels.value = levels.hidden ? "areas" : view.level;
+  for (const select of [chooser, levels]) select.addEventListener("change", () => showOutcome(chooser.value).catch(report));
   const { median } = curves.infectious;
   // Open while the outbreak is rising, when the map shows best where it comes from.
   const peak = Math.max(...median);

@@ -19,7 +19,7 @@ export function ticks(largest, most) {
 }
 
 /** One scale for a whole run, from each area's highest value, so a colour always means the same. */
-export function colourScale(peaks) {
+export function colourScale(peaks, ramp = RAMP) {
   const reached = peaks.filter((peak) => peak > 0).sort((a, b) => a - b);
   // A few tiny areas can have huge rates, and must not wash out the rest.
   const top = reached[Math.floor(0.9 * (reached.length - 1))] ?? 100;
@@ -32,10 +32,10 @@ export function colourScale(peaks) {
   return {
     colour(value) {
       if (Number.isNaN(value)) return MISSING;
-      return value === 0 ? ZERO : RAMP[edges.findLastIndex((edge) => value >= edge)];
+      return value === 0 ? ZERO : ramp[edges.findLastIndex((edge) => value >= edge)];
     },
     legend: [
-      ...edges.map((low, n) => ({ colour: RAMP[n], label: label(low, n) })).reverse(),
+      ...edges.map((low, n) => ({ colour: ramp[n], label: label(low, n) })).reverse(),
       { colour: ZERO, label: "0" },
       ...(peaks.some(Number.isNaN) ? [{ colour: MISSING, label: "No data" }] : []),
     ],

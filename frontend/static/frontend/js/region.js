@@ -1,0 +1,30 @@
+// A region's map of where people live, and a form of files that previews each change.
+
+import { Choropleth } from "./choropleth.js";
+import { formatNumber } from "./format.js";
+import { colourScale } from "./scale.js";
+
+const byId = (id) => document.getElementById(id);
+const BLUES = ["#f1f8f9", "#dcedf0", "#bfdfe4", "#9bccd4", "#72b4c0", "#4a99a8", "#2a7c8b"];
+
+async function drawMap({ api, geography: given, tiles }) {
+  const geography = given ?? (await (await fetch(api)).json());
+  const areas = geography.areas.features.map((area) => area.properties);
+  const map = new Choropleth(byId("map"), byId("legend"), geography, tiles, (position) => {
+    const { name, people } = areas[position];
+    return people === null ? [name] : [name, `${formatNumber(people)} people`];
+  });
+  if (geography.places) map.addPlaces(geography.places);
+  if (areas[0].people === null) return;
+  const scale = colourScale(areas.map((area) => area.density), BLUES);
+  map.setLegend("People", "per square kilometre", scale.legend);
+  map.paint((position) => scale.colour(areas[position].density));
+}
+
+byId("sources")?.addEventListener("change", ({ target }) => {
+  if (target.type !== "file" && !target.name.endsWith("_column")) return;
+  byId("update").textContent = "Reading…";
+  target.form.requestSubmit(byId("update"));
+});
+
+if (byId("map")) await drawMap(JSON.parse(byId("map-settings").textContent));
