@@ -89,10 +89,20 @@ def test_neighbours_mix_by_the_contact_matrix(build, tmp_path):
     np.testing.assert_allclose(found, [[1, 6], [2, 4]], atol=0.01)
 
 
-def test_an_outbreak_spreads_outward(build):
-    strip = build([area(str(n), 1500) for n in range(6)], [square(10 + n / 6) for n in range(6)])
-    disease, start = {"transmission": {"rate_per_hour": 0.012}}, [{"count": 20, "area": "0"}]
-    results = run(strip, disease, days=200, replicates=20, index_cases=start)
+@pytest.fixture
+def strip(build):
+    """Six towns in a row, 12 km apart, each large enough for schools of its own."""
+    return build([area(str(n), 20_000) for n in range(6)], [square(10 + n / 6) for n in range(6)])
+
+
+def test_every_town_gets_synthetic_schools_of_its_own(strip):
+    for school in places_of(strip, "school"):
+        assert len(set(strip.people.area[strip.members_of(school)])) == 1
+
+
+def test_an_outbreak_spreads_outward(strip):
+    start = [{"count": 20, "area": "0"}]
+    results = run(strip, {"transmission": {"r0": 1.6}}, days=400, replicates=10, index_cases=start)
     by_area = results.by_area("new_infections")
-    mean_day = by_area @ np.arange(201) / by_area.sum(axis=1)
+    mean_day = by_area @ np.arange(401) / by_area.sum(axis=1)
     assert (np.diff(mean_day) > 3).all()

@@ -122,12 +122,15 @@ def _generated(
             continue
         count = max(1, round(len(homes) / size))
         sample = rng.permutation(homes)[: count * 30]
+        # Homes are in order of area, so even steps give each district its share of schools.
+        first = homes[((np.arange(count) + 0.5) * len(homes) / count).astype(np.int64)]
         with warnings.catch_warnings(action="ignore"):  # an empty cluster keeps its centre
-            centres, _ = kmeans2(sample, sample[:count].copy(), iter=4, minit="matrix")
+            centres, _ = kmeans2(sample, first, iter=4, minit="matrix")
         # A cluster's centre may be in a lake; a child's home is not.
         sites = sample[KDTree(sample).query(centres)[1]]
         names += [f"Synthetic {level} school {number + 1}" for number in range(count)]
-        rows += [(*site, youngest, oldest, size) for site in sites]
+        # With no enrolment to meet, nobody is sent past a nearer school to fill another.
+        rows += [(*site, youngest, oldest, np.nan) for site in sites]
     table = np.array(rows, np.float64).reshape(-1, 5)
     ids = [f"school-{number + 1}" for number in range(len(names))]
     return Schools(Sites(ids, names, table[:, :2], table[:, 4]), table[:, 2:4])
