@@ -3,12 +3,12 @@
 from collections import deque
 
 import pytest
-from celery import current_app
 from rest_framework.test import APIClient
 
 from accounts.models import Token, User
 from jobs.steps import run_step
 from maps.regions import add_region
+from simid.celery import app
 from simulations import lifecycle
 from tests.samples import scenario_values
 
@@ -24,9 +24,7 @@ class Queue(deque):
 @pytest.fixture
 def queue(transactional_db, monkeypatch):
     messages = Queue()
-    monkeypatch.setattr(
-        current_app._get_current_object(), "send_task", lambda _, ids: messages.extend(ids)
-    )
+    monkeypatch.setattr(app, "send_task", lambda _, ids: messages.extend(ids))
     return messages
 
 

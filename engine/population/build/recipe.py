@@ -68,7 +68,7 @@ def read_recipe(given: Any) -> Recipe:
     values = overlaid(NAMED_RECIPES[base], changes, whole=["contacts"])
     if isinstance(layers := values["layers"], dict):
         values["layers"] = {
-            name: layer for name, layer in layers.items() if layer not in ("off", False)
+            name: None if layer in ("off", False) else layer for name, layer in layers.items()
         }
     return Recipe.checked(values)
 
