@@ -1,4 +1,4 @@
-"""Building Peel Region from its census tracts."""
+"""Building Peel Region and Greater Toronto from their census tracts."""
 
 import os
 from collections.abc import Iterator
@@ -11,19 +11,31 @@ DATA = Path(os.environ.get("SIMID_TEST_DATA") or Path(__file__).parents[2] / "sh
 
 
 def measure(scratch: Path) -> Iterator[Row]:
-    files = DATA / "peel" / "clean"
-    if not files.is_dir():
-        yield Row("Building Peel", f"not run: its files are not in {files}")
+    if not DATA.is_dir():
+        yield Row("Building populations", f"not run: the census files are not in {DATA}")
         return
-    seconds, megabytes = simid(
-        *("population", "build", files / "areas.geojson", "--out", scratch / "peel"),
-        *("--schools", files / "schools.csv", "--hospitals", files / "hospitals.csv"),
+    files = DATA / "peel" / "clean"
+    peel, peel_seconds, megabytes = _build(
+        "peel", scratch, "--schools", files / "schools.csv", "--hospitals", files / "hospitals.csv"
     )
-    peel = Population.open(scratch / "peel")
     [one_search] = side_by_side(search(peel))
     yield Row(
         f"Building Peel, {len(peel):,} people",
-        f"{seconds:.1f} s, {seconds / one_search:.0f} searches of it, {megabytes:,.0f} MB",
-        "under 60 searches",
-        seconds < 60 * one_search,
+        f"{peel_seconds:.1f} s, {peel_seconds / one_search:.0f} searches, {megabytes:,.0f} MB",
+        "60 searches and 1,500 MB",
+        peel_seconds <= 60 * one_search and megabytes <= 1500,
     )
+    stations = DATA / "toronto" / "ttc_stops.geojson"
+    metropolis, seconds, megabytes = _build("gta", scratch, "--transit", stations)
+    yield Row(
+        f"Building Greater Toronto with transit, {len(metropolis):,} people",
+        f"{seconds:.1f} s, {seconds / peel_seconds:.1f} times Peel's, {megabytes:,.0f} MB",
+        "6 times and 5,000 MB",
+        seconds <= 6 * peel_seconds and megabytes <= 5000,
+    )
+
+
+def _build(region: str, scratch: Path, *options: object) -> tuple[Population, float, float]:
+    areas = DATA / region / "clean" / "areas.geojson"
+    seconds, megabytes = simid("population", "build", areas, "--out", scratch / region, *options)
+    return Population.open(scratch / region), seconds, megabytes
