@@ -1,8 +1,11 @@
 """Finding the table in a file: its sheet or separator, its header, and which way it runs."""
 
+import re
 import sys
 from array import array
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import replace
+from functools import partial
 from itertools import islice, zip_longest
 from pathlib import Path
 
@@ -57,10 +60,22 @@ def headless_table(sheets: list[Sheet]) -> Table:
     def width(sheet: Sheet) -> int:
         return max((len(list(filter(None, row))) for row in sheet.top(1000)), default=0)
 
-    sheet = next((each for each in sheets if width(each) > 1), sheets[0])
+    def cuts_decimals(sheet: Sheet) -> bool:
+        return all(re.search("[;\t]", "".join(row)) for row in sheet.top() if any(row))
+
+    sheets = [replace(each, rows=partial(_without_comments, each)) for each in sheets]
+    wide = [each for each in sheets if width(each) > 1]
+    sheet = min(wide, key=cuts_decimals, default=sheets[0])
     if width(sheet) == 0:
         raise InputError(f"{sheet.source} is empty. Add its rows.")
     return _table(sheet, [str(number + 1) for number in range(width(sheet))], sheet.rows(), 1)
+
+
+def _without_comments(sheet: Sheet) -> Iterator[list[str]]:
+    """Lines that start with `# ` are blanked, so that the others keep their numbers."""
+    for row in sheet.rows():
+        is_marked = row[:1] == ["#"] and (sheet.is_spaced or len(row) == 1)
+        yield [] if is_marked or (row and row[0].startswith("# ")) else row
 
 
 def read_table_of(

@@ -50,6 +50,8 @@ def open_sheets(path: Path) -> list[Sheet]:
             return open_sheets(files[0])
     text, notes = read_text(path)
     declared = re.match(r'"?sep=(.)"?\n', text)
+    if declared:
+        text = text[declared.end() - 1 :]  # its line stays, blank, so that row numbers hold
     return [
         Sheet(
             path.name,
@@ -69,7 +71,7 @@ def as_text(value: Any) -> str:
         return ""
     if isinstance(value, float) and value.is_integer():
         return str(int(value))
-    return unicodedata.normalize("NFC", str(value)).strip()
+    return unicodedata.normalize("NFC", str(value)).replace("\N{NO-BREAK SPACE}", " ").strip()
 
 
 def _split(text: str, separator: str, name: str) -> Iterator[list[str]]:

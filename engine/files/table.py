@@ -129,7 +129,10 @@ class Table:
             return np.full(len(self), default, np.float64)
         cells = self.texts(column, None if default is None else "")
         distinct = dict.fromkeys(cells, math.nan if default is None else default)
-        mark = decimal_mark(distinct) or self.usual_mark
+        mark = decimal_mark(distinct)
+        if mark is None and self.usual_mark == "," and not (whole or is_count):
+            mark = self._mark_of_measures(column, cells, high)
+        mark = mark or self.usual_mark
         for cell in filter(None, distinct):
             if mark is None and is_ambiguous(cell) and (whole or is_count) == ("." in cell):
                 message = f"'{cell}' can be read two ways. Remove the thousands separators, or "
@@ -157,6 +160,16 @@ class Table:
         known = ["" if _WITHHELD.fullmatch(cell) else cell.removesuffix("%") for cell in cells]
         alone = replace(self.column(position), columns=[known])
         return alone.numbers(column, 0, high, whole=whole, default=np.nan, is_count=True)
+
+    def _mark_of_measures(self, column: Column, cells: list[str], high: float) -> str:
+        """Between semicolons, 1.250 is a count of 1250, but a weight may as well be 1¼."""
+        row = next((n for n, cell in enumerate(cells) if "." in cell and is_ambiguous(cell)), None)
+        if row is None:
+            return ","
+        if high > 1000:
+            message = f"'{cells[row]}' can be read two ways. Remove the thousands separators, or "
+            raise self.error(row, column, message + "use a decimal comma.")
+        return "."
 
     def _position(self, column: Column) -> int:
         found = column.among(self.headings)

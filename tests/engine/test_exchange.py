@@ -69,6 +69,42 @@ def test_two_columns_that_could_be_either_ask_for_the_format(tmp_path):
         import_population(tmp_path / "m.csv")
 
 
+@pytest.mark.parametrize(
+    "content",
+    [
+        "# Exported: 2020-02-21\n1,2\n2,3\n",
+        "# Nodes: 3, edges: 2\n#\n1 2\n2 3\n",
+        "# FromNode\tToNode\n1\t2\n2\t3\n",
+        "sep=;\n1;2\n2;3\n",
+    ],
+)
+def test_lines_above_a_headerless_list_are_not_people(tmp_path, content):
+    (tmp_path / "e.csv").write_text(content)
+    graph = to_networkx(import_population(tmp_path / "e.csv"))
+    assert (list(graph), list(graph.edges())) == (["1", "2", "3"], [("1", "2"), ("2", "3")])
+
+
+@pytest.mark.parametrize(
+    ("cell", "message"),
+    [
+        *((cell, "marks a missing value") for cell in ("NA", "NaN", "n/a", "-", "#DIV/0!")),
+        *((cell, "is also written '1'") for cell in ("1.0", "1E+00", "\uff11")),
+    ],
+)
+def test_what_only_looks_like_an_id_is_refused(cell, message):
+    with pytest.raises(InputError, match=f"row 3, column 'target': .* {message}"):
+        network([(1, 2), (3, cell)])
+
+
+def test_unusual_ids_are_still_people():
+    assert len(network([("NA", "Nan"), ("007", 7), ("1.1", "1.10"), ("#1", "1e2")])) == 8
+
+
+def test_a_total_is_not_a_person():
+    with pytest.raises(InputError, match=r"people\.csv, row 4: 'Total' is not a person"):
+        network([(1, 2)], [(1, 30), (2, 5), ("Total", 35)])
+
+
 def test_the_public_networks(public_data):
     folder = public_data / "networks"
     office = import_population(

@@ -51,6 +51,13 @@ def test_a_decimal_comma(read):
     assert read('name,count\na,"43,5"\nb,"1,250"').numbers(COUNT, 0, 99).tolist() == [43.5, 1.25]
 
 
+def test_a_point_between_semicolons_is_not_taken_for_thousands_in_a_measure(read):
+    table = read("name;count\na;10.005\nb;7\n")
+    assert table.numbers(COUNT, -180, 180).tolist() == [10.005, 7]
+    with pytest.raises(InputError, match=r"row 2.*'10\.005' can be read two ways"):
+        table.numbers(COUNT, 0, 1e6)
+
+
 @pytest.mark.parametrize("cell", ["-666666666", "X", "-", "", "nan", "1.5", "1.200", "1e999"])
 def test_what_is_not_a_count_is_named_by_row_and_column(read, cell):
     with pytest.raises(InputError, match=r"t\.csv, row 3, column 'count'"):

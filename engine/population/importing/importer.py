@@ -29,6 +29,7 @@ from engine.population.importing.formats import (
     TARGET,
     WEIGHT,
 )
+from engine.population.importing.ids import check_ends, check_no_total
 from engine.population.parts import NONE, Edges, Layer, texts
 from engine.population.pools import pools_from
 from engine.population.population import Population
@@ -56,10 +57,13 @@ def import_population(
     if people_table is None:
         # Sorted, so that the order of the rows changes no result.
         named = _in_order(chain(table.texts(SOURCE), table.texts(TARGET), network.loners))
+        check_ends(table, [SOURCE, TARGET], named)
         people_table = Table(table.source, [ID.name], [named], range(len(named)))
     if len(people_table) == 0:
         raise InputError(f"{people_table.source} has no rows of people or contacts. Add them.")
     ids, notes = people_table.ids(ID), [*table.notes, *people_table.notes]
+    if people:
+        check_no_total(people_table, ids)
 
     layer_names = table.texts(LAYER, "contact")
     layer_list = _layers(layer_names, network, layers)

@@ -9,6 +9,7 @@ import shapely
 
 from engine import InputError, build_population
 from engine.population.build.demo_region import build_demo_population
+from engine.population.build.inputs.flows import read_contact_matrix
 from engine.population.build.shares import apportion
 from tests.engine.building.looking import area, area_of_households, assert_matches_census
 from tests.samples import EXAMPLES, square, write_areas, write_rows
@@ -166,6 +167,31 @@ def test_a_census_code_is_no_head_count(build, tmp_path, code):
     counts = write_rows(tmp_path / "c.csv", "id,population,name", [("A", 5, "a"), ("B", code, "b")])
     with pytest.raises(InputError, match=r"c\.csv, row 3, column 'population'"):
         build([{"id": "A"}, {"id": "B"}], counts=counts)
+
+
+def test_a_no_break_space_makes_no_second_group(build):
+    rows = [area("A", municipality="Old Town"), area("B", municipality="Old\xa0Town")]
+    assert build(rows).areas.group.tolist() == ["Old Town", "Old Town"]
+
+
+def test_a_region_table_counts_only_the_regions_own_groups(build, tmp_path):
+    rows = [("Elsewhere", 900, 100), ("West", 20, 80), ("East", 40, 60), ("Total", 960, 240)]
+    table = write_rows(tmp_path / "r.csv", "municipality,age_0_17,age_18_plus", rows)
+    built = build([area(name, municipality=name) for name in ("East", "West")], region_table=table)
+    assert [row["given"] for row in built.fit["tables"][0]["rows"]] == [60, 140]
+    assert np.bincount(built.people.area, built.people.age < 18).tolist() == [40, 20]
+    assert "left out: 'Elsewhere', 'Total'" in built.notes[0]
+
+
+def test_a_contact_matrix_with_decimal_commas(tmp_path):
+    (tmp_path / "m.csv").write_text("age;0-17;18+\n0-17;7,5;4,25\n18+;1,5;8\n")
+    assert read_contact_matrix(tmp_path / "m.csv", []).contacts.tolist() == [[7.5, 4.25], [1.5, 8]]
+
+
+def test_a_contact_matrix_with_its_rows_in_another_order_is_refused(tmp_path):
+    rows = [("0-4", 3, 2, 1), ("10+", 1, 2, 9), ("5-9", 2, 7, 2)]
+    with pytest.raises(InputError, match=r"row 3: '10\+' stands where 5-9 should"):
+        read_contact_matrix(write_rows(tmp_path / "m.csv", "age,0-4,5-9,10+", rows), [])
 
 
 def test_the_demo_region_resembles_peel_in_2006():

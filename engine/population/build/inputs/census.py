@@ -1,6 +1,6 @@
 """The areas of a region, with their counts."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -191,10 +191,15 @@ def read_region_table(
         )
     if len(table) == 1:
         return demography, np.zeros(len(census.id), np.int64)
-    row_of = {group: row for row, group in enumerate(table.ids(USUAL.group))}
+    groups = table.ids(replace(USUAL.group, option=None))  # --group is for the areas' files
+    row_of = {group: row for row, group in enumerate(groups)}
     if missing := sorted(set(census.group) - set(row_of)):
         names = listing([f"'{name}'" for name in missing])
         raise InputError(
             f"{table.source} has no row for {names}. Give one row, or one for each group."
         )
-    return demography, np.array([row_of[group] for group in census.group])
+    # Other rows, such as a total, would be counted in the report.
+    used, row = np.unique([row_of[group] for group in census.group], return_inverse=True)
+    if unused := [f"'{group}'" for group in groups if row_of[group] not in used]:
+        notes.append(f"{table.source}: rows with no areas were left out: {listing(unused, 4)}.")
+    return {topic: margin.rows(used) for topic, margin in demography.items()}, row

@@ -11,9 +11,9 @@ from engine.errors import InputError, listing
 from engine.files.numbers import parse_number
 from engine.files.reading import headless_table, read_table
 from engine.files.sheets import open_sheets
-from engine.files.table import Column
+from engine.files.table import Column, Table
 from engine.population.build.inputs.census import Census
-from engine.population.build.inputs.demography import parse_span
+from engine.population.build.inputs.demography import Span, parse_span
 from engine.population.parts import MAX_PEOPLE
 
 HOME = Column("origin", ("home", "from", "source", "residence"))
@@ -73,7 +73,17 @@ def read_contact_matrix(path: Path, notes: list[str]) -> ContactMatrix:
     )
     if first_ages[0] != 0 or (np.diff(first_ages) <= 0).any():
         raise InputError(f"{table.source}: list its age bands in order, starting from 0.")
+    if len(table.headings) > len(headings):
+        _check_row_labels(table, spans)
     contacts = np.column_stack([table.numbers(Column(heading), 0, 1000) for heading in headings])
     if not contacts.any():
         raise InputError(f"{table.source} holds only zeros. Give contacts a day.")
     return ContactMatrix(first_ages, contacts)
+
+
+def _check_row_labels(table: Table, spans: list[Span]) -> None:
+    """A spreadsheet that sorts the rows as text puts 10-14 before 5-9."""
+    for row, (label, span) in enumerate(zip(table.columns[0], spans, strict=True)):
+        if (own := parse_span(label, "ages")) and own.first != span.first:
+            message = f"'{label}' stands where {span} should. Order the rows as the columns are."
+            raise table.error(row, None, message)
