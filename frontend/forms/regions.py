@@ -76,6 +76,8 @@ class NewRegionForm(_FilesForm):
     def __init__(self, data: Any, files: Any) -> None:
         super().__init__(data, files)
         self.add_file_fields(MAIN_ROLES)
+        for role in set(MAIN_ROLES) - {Role.AREAS}:
+            self.fields[role].label = f"{role.label} (optional)"
 
 
 class SourcesForm(_FilesForm):

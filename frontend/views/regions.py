@@ -54,6 +54,7 @@ def show(request: HttpRequest, slug: str) -> HttpResponse:
     if region.population:
         description = region.population.description
         context |= {"description": description, **_report(description["fit"])}
+        context |= _overview(description, region.population.has_geography)
         context["map"] = {
             "api": reverse("api:region-geography", args=[slug]),
             "tiles": settings.MAP_TILES,
@@ -80,6 +81,7 @@ def prepare(request: HttpRequest, slug: str) -> HttpResponse:
         "region": region,
         "form": form,
         "preview": found,
+        "figures": _figures(found.get("counts", {})),
         "file_rows": form.file_rows(list(region.uploads.all())),
         "map": {"geography": found.get("geography"), "tiles": settings.MAP_TILES},
     }
@@ -123,6 +125,24 @@ def _apply(request: HttpRequest, region: Region, form: SourcesForm) -> None:
         building.start_build(region)
 
 
+def _figures(counts: dict[str, int]) -> dict[str, int]:
+    return {what.removesuffix("s") if n == 1 else what: n for what, n in counts.items() if n}
+
+
+def _overview(description: dict[str, Any], has_geography: bool) -> dict[str, Any]:
+    counts = {what: description[what] for what in ("people", "households", "areas")}
+    places, layers = description["places"], description["layers"]
+    if has_geography:
+        counts |= {f"{kind}s": count for kind, count in places.items()}
+    else:  # an imported place's kind is only the name of its layer
+        counts["places"] = sum(places.values())
+    return {
+        "figures": _figures(counts),
+        "has_pools": any(layer["is_pool"] for layer in layers),
+        "has_weekdays": any(layer["weekdays_only"] for layer in layers),
+    }
+
+
 def _report(fit: dict[str, Any]) -> dict[str, Any]:
     """The fit's figures, with the scale of each table's bars and the shade of each cell."""
     if not fit:
@@ -137,4 +157,9 @@ def _report(fit: dict[str, Any]) -> dict[str, Any]:
     bands, contacts = fit["mixing"]["bands"], fit["mixing"]["contacts"]
     most = max(map(max, contacts)) or 1
     shaded = [[(value, round(6 * (value / most) ** 0.5)) for value in row] for row in contacts]
-    return {"tables": tables, "bands": bands, "mixing": list(zip(bands, shaded, strict=True))}
+    return {
+        "tables": tables,
+        "has_assumed": any(table["source"] == "profile" for table in tables),
+        "bands": bands,
+        "mixing": list(zip(bands, shaded, strict=True)),
+    }

@@ -5,6 +5,7 @@ import { formatNumber } from "./format.js";
 import { areaValues } from "./outcomes.js";
 
 const ROWS = 15;
+const NOTE = Object.assign(element("p", "Means over replicates."), { className: "key" });
 
 export class Ranking {
   #container;
@@ -34,6 +35,6 @@ export class Ranking {
       bar.style.width = `${(100 * count) / this.#most}%`;
       return element("li", element("span", name), bar, element("span", `${formatNumber(count)} of ${formatNumber(people)}`));
     });
-    this.#container.replaceChildren(element("h2", this.#title), element("ol", ...items));
+    this.#container.replaceChildren(element("h2", this.#title), element("ol", ...items), NOTE);
   }
 }
