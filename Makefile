@@ -9,7 +9,7 @@ run: install
 	@exec $(BIN)/simid demo $(ARGS)
 
 test: .venv/installed-dev
-	$(BIN)/pytest $(ARGS)
+	$(BIN)/pytest --numprocesses 2 --dist loadgroup $(ARGS)
 
 install: .venv/installed
 

@@ -13,6 +13,14 @@ settings.load_profile("seeded")
 pytest_plugins = ["tests.web_fixtures"]
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Keep each module in one process, and all that share the real server in the same one."""
+    for item in items:
+        is_shared = item.path.parent.name == "end_to_end"
+        item.add_marker(pytest.mark.xdist_group("server" if is_shared else item.path.stem))
+
+
 @pytest.fixture(scope="session")
 def public_data():
     folder = Path(

@@ -71,9 +71,9 @@ def test_progress_is_live_and_a_run_can_be_cancelled(sign_in, server):
     page = sign_in()
     disease = {"transmission": {"rate_per_hour": 0.02}}
     page.goto(
-        "/" + server.run(scenario_values(disease, population="town", days=90, replicates=50_000))
+        "/" + server.run(scenario_values(disease, population="town", days=90, replicates=25_000))
     )
-    expect(page.get_by_text(re.compile(r"[1-9][\d,]* of 50,000 replicates"))).to_be_visible()
+    expect(page.get_by_text(re.compile(r"[1-9][\d,]* of 25,000 replicates"))).to_be_visible()
     page.get_by_role("button", name="Cancel run").click()
     expect(page.get_by_role("button", name="Run and finalize")).to_be_visible()
 
