@@ -39,11 +39,11 @@ $(BIN)/uv:
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check uv
 
 .venv/installed: requirements.txt pyproject.toml | $(BIN)/uv
-	$(UV) pip install --quiet --python $(BIN)/python -r requirements.txt -e .
+	$(UV) pip install --quiet --compile-bytecode --python $(BIN)/python -r requirements.txt -e .
 	@echo "Compiling the engine…"
 	@$(BIN)/python -m engine.precompile
 	@touch $@
 
 .venv/installed-dev: requirements-dev.txt .venv/installed
-	$(UV) pip install --quiet --python $(BIN)/python -r requirements-dev.txt
+	$(UV) pip install --quiet --compile-bytecode --python $(BIN)/python -r requirements-dev.txt
 	@touch $@
