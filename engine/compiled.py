@@ -13,7 +13,7 @@ import numba
 import platformdirs
 from llvmlite import ir
 from numba.core import cgutils
-from numba.extending import intrinsic
+from numba.extending import intrinsic, register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -29,6 +29,12 @@ def hot(function: Function) -> Function:
     Without reference counting, handing a tuple of arrays to a small function is free.
     """
     return _jit(function, _nrt=False, forceinline=True)
+
+
+def inner(function: Function) -> Function:
+    """As `hot`, for a function that only compiled code calls. It compiles in half the time."""
+    jitable = register_jitable(_nrt=False, forceinline=True, error_model="numpy")
+    return cast(Function, jitable(function))
 
 
 def _jit(function: Function, **options: bool) -> Function:

@@ -1,7 +1,7 @@
 """Keyed random draws: a draw depends on what it is for, never on how many came before it.
 
 A key is a 64-bit hash. `branch` derives a key from another, and `uniform` reads a number from it:
-`uniform(branch(branch(replicate, Draw.DEATH), person))`. The mixing function is SplitMix64's
+`uniform(branch(branch(replicate, Draw.SEVERITY), person))`. The mixing function is SplitMix64's
 (Steele, Lea and Flood, 2014).
 """
 
@@ -11,7 +11,7 @@ from enum import IntEnum
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.compiled import compiled, hot
+from engine.compiled import compiled, hot, inner
 
 Key = np.uint64
 
@@ -23,12 +23,29 @@ class Draw(IntEnum):
     INDEX_CASE = 2
     LATENT_PERIOD = 3
     INFECTIOUS_PERIOD = 4
-    DEATH = 5
+    SEVERITY = 5
     TRANSMISSION = 6
     THINNING = 7
     TIE = 8
     TRIAL_OUTBREAK = 9
     MEETING = 10
+    INDIRECT_MEETING = 11
+    WARD_MEETING = 12
+    REINFECTION = 13
+    INFECTIOUSNESS = 14
+    SYMPTOMS = 15
+    STAYING_HOME = 16
+    DETECTION = 17
+    REPORT_DELAY = 18
+    HOSPITAL = 19
+    WANING = 20
+    IMPORT = 21
+    COMPLIANCE = 22
+    FOLLOW_UP = 23
+    TRACING = 24
+    TURN = 25
+    ACQUAINTANCE = 26
+    VACCINE_TAKE = 27
 
 
 @hot
@@ -45,11 +62,44 @@ def uniform(key: Key) -> float:
     return (float(np.int64(key >> np.uint64(12))) + 0.5) * 2.0**-52
 
 
+def _ziggurat(strips: int = 256, base: float = 3.6541528853610088) -> NDArray[np.float64]:
+    """The widths of strips of equal area under exp(−x²/2), from the bottom up."""
+    area = base * math.exp(-(base**2) / 2) + math.sqrt(math.pi / 2) * math.erfc(base / math.sqrt(2))
+    widths = [area / math.exp(-(base**2) / 2), base]
+    while len(widths) < strips:
+        widths.append(
+            math.sqrt(-2 * math.log(area / widths[-1] + math.exp(-(widths[-1] ** 2) / 2)))
+        )
+    return np.array([*widths, 0.0])
+
+
+_WIDTHS = _ziggurat()
+_HEIGHTS = np.exp(-(_WIDTHS**2) / 2)
+
+
 @hot
 def normal(key: Key) -> float:
-    """Standard normal, by Box and Muller's transform."""
-    radius = math.sqrt(-2.0 * math.log(uniform(branch(key, 0))))
-    return radius * math.cos(2.0 * math.pi * uniform(branch(key, 1)))
+    """Standard normal, by Marsaglia and Tsang's ziggurat (2000)."""
+    while True:
+        strip = np.int64(key & np.uint64(255))  # bits that `uniform` does not read
+        x = (2 * uniform(key) - 1) * _WIDTHS[strip]
+        if abs(x) < _WIDTHS[strip + 1]:
+            return x
+        if strip == 0:
+            return math.copysign(_beyond(_WIDTHS[1], branch(key, 0)), x)
+        height = _HEIGHTS[strip] + uniform(branch(key, 0)) * (_HEIGHTS[strip + 1] - _HEIGHTS[strip])
+        if height < math.exp(-x * x / 2):
+            return x
+        key = branch(key, 1)
+
+
+@inner
+def _beyond(edge: float, key: Key) -> float:
+    while True:
+        excess = -math.log(uniform(branch(key, 0))) / edge
+        if -2 * math.log(uniform(branch(key, 1))) > excess * excess:
+            return edge + excess
+        key = branch(key, 2)
 
 
 def derive(key: Key | int, *numbers: int) -> Key:
@@ -57,6 +107,31 @@ def derive(key: Key | int, *numbers: int) -> Key:
     for number in numbers:
         key = branch(Key(key), int(number))
     return Key(key)
+
+
+@compiled
+def uniforms(people: NDArray[np.int32], key: Key) -> NDArray[np.float64]:
+    """Each person's own draw."""
+    draws = np.empty(len(people))
+    for position, person in enumerate(people):
+        draws[position] = uniform(branch(key, person))
+    return draws
+
+
+def in_line(people: NDArray[np.int32], key: Key) -> NDArray[np.int32]:
+    """In the order of their own draws, whoever else is among them."""
+    tickets = _tickets(people, key)
+    tickets.sort()
+    return tickets.astype(np.int32)
+
+
+@compiled
+def _tickets(people: NDArray[np.int32], key: Key) -> NDArray[np.uint64]:
+    """A draw in the upper half, and the person in the lower."""
+    tickets = np.empty(len(people), np.uint64)
+    for position, person in enumerate(people):
+        tickets[position] = branch(key, person) << np.uint64(32) | np.uint64(person)
+    return tickets
 
 
 def pick(people: NDArray[np.int32], count: int, key: Key) -> NDArray[np.int32]:

@@ -14,6 +14,15 @@ _SCENARIO = {
     "disease": {"transmission": {"r0": 0.5}, "infectious": {"days": 1}},
     "index_cases": [{"count": 1}],
 }
+_WITH_MEASURES = {
+    **_SCENARIO,
+    "days": 3,
+    "imported_cases": [{"per_day": 5}],
+    "measures": [
+        {"kind": "treat", "who": "contacts", "adherence": 0.99},
+        {"kind": "vaccinate", "efficacy": 1},
+    ],
+}
 _AREA = {
     "type": "Feature",
     "properties": {"id": "1", "population": 50},
@@ -25,7 +34,8 @@ def precompile() -> None:
     with tempfile.TemporaryDirectory() as folder:
         ring = Path(folder, "ring.csv")
         ring.write_text("source,target\n" + "".join(f"{n},{(n + 1) % 99}\n" for n in range(99)))
-        simulate(Scenario.from_dict(_SCENARIO), import_population(ring))
+        for values in (_SCENARIO, _WITH_MEASURES):
+            simulate(Scenario.from_dict(values), import_population(ring))
         area = Path(folder, "area.geojson")
         area.write_text(json.dumps(_AREA))
         build_population(area)

@@ -16,6 +16,7 @@ from pathlib import Path
 from engine.errors import InputError, Problem
 from engine.files.output import whole_folder
 from engine.models.network.simulator import Simulator
+from engine.models.network.solving import solve
 from engine.population.population import Population
 from engine.results import tables
 from engine.results.results import Results
@@ -26,6 +27,9 @@ _TABLES = {
     "daily.csv": tables.write_daily,
     "replicates.csv": tables.write_replicates,
     "areas.csv": tables.write_areas,
+    "ages.csv": tables.write_ages,
+    "layers.csv": tables.write_layers,
+    "rt.csv": tables.write_rt,
     "places.csv": tables.write_places,
     "measures.csv": tables.write_measures,
 }
@@ -59,6 +63,7 @@ def simulate(
         folder = None
         if out is not None:
             folder = cleanup.enter_context(whole_folder(Path(out), _OUTPUT_FILES.__contains__))
+        simulator.use(solution := solve(scenario, population))
         simulator.warm_up()
         seconds = {"load": time.perf_counter() - began, "simulate": 0.0, "write": 0.0}
         parts = _run_chunks(simulator, workers, line_list, on_progress)
@@ -66,7 +71,7 @@ def simulate(
             parts = _writing_line_lists(parts, population, folder / "infections.csv", seconds)
         tallies = Tallies.merged(parts)
         seconds["simulate"] = time.perf_counter() - began - seconds["load"] - seconds["write"]
-        results = Results(scenario, population, tallies, simulator.solved_rate, seconds)
+        results = Results(scenario, population, tallies, solution, seconds)
         if folder:
             _write(results, folder)
     return results

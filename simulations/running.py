@@ -7,7 +7,9 @@ from typing import Any
 
 from django.utils import timezone
 
+from engine.models.network.model import Solution
 from engine.models.network.simulator import Simulator
+from engine.models.network.solving import solve
 from engine.results.results import Results
 from engine.results.tallies import Tallies
 from engine.scenario.scenario import Scenario
@@ -23,23 +25,23 @@ class RunWork:
     def plan(self, job: Job) -> list[Part]:
         simulator = _simulator_of(job)
         # Solved here once, so that every chunk has the same rate whichever machine runs it.
-        rate = simulator.solved_rate
+        solution = solve(simulator.scenario, simulator.population)
         return [
-            Part({"first": piece[0], "last": piece[-1], "solved_rate": rate}, len(piece))
+            Part({"first": piece[0], "last": piece[-1], "solution": solution}, len(piece))
             for piece in chunks(simulator.scenario, simulator.population)
         ]
 
     def do(self, job: Job, arguments: dict[str, Any]) -> bytes:
         simulator = _simulator_of(job)
-        simulator.solved_rate = arguments["solved_rate"]
+        simulator.use(Solution(*arguments["solution"]) if arguments["solution"] else None)
         return simulator.run(range(arguments["first"], arguments["last"] + 1)).to_bytes()
 
     def finish(self, job: Job, parts: list[Part], outputs: Iterator[bytes]) -> Callable[[], None]:
         simulator = _simulator_of(job)
         tallies = Tallies.merged(map(Tallies.from_bytes, outputs))
-        rate = parts[0].arguments["solved_rate"]
+        solution = parts[0].arguments["solution"]
         seconds = {"simulate": (timezone.now() - (job.started or job.created)).total_seconds()}
-        results = Results(simulator.scenario, simulator.population, tallies, rate, seconds)
+        results = Results(simulator.scenario, simulator.population, tallies, solution, seconds)
         store = prepare_to_store(job.run, results)
 
         def store_and_finalize() -> None:

@@ -4,15 +4,15 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from engine.errors import InputError, Problem, suggestion
-from engine.results.results import Results, spread
-from engine.results.tallies import Tallies
+from engine.results.results import Results
+from engine.results.spread import spread
+from engine.results.tallies import AREA_SERIES, SERIES, Tallies, check_series, pick_series
 from simulations.models import AreaSeries, RegionSeries, Run
 
 
 def prepare_to_store(run: Run, results: Results) -> Callable[[], None]:
     """Do the arithmetic now, and return the function that writes, to keep its transaction short."""
-    daily = {name: results.daily(name) for name in results.tallies.by_age}
+    daily = {name: results.daily(name) for name in (*SERIES, *results.stocks)}
     daily["infections"] = daily["new_infections"].cumsum(axis=1)
     region = RegionSeries(
         run=run,
@@ -44,8 +44,12 @@ def area_series(run: Run, series: str) -> dict[str, Any]:
     """One series for every area. The sums are whole numbers, which are exact and compress well."""
     rows = run.area_series.order_by("area__position")
     available = rows.values_list("sums", flat=True).first()
-    _check_series(series, available)
-    found = list(rows.values_list("area__code", f"sums__{series}")) if available else []
+    check_series(series, AREA_SERIES)
+    if available and series not in available:  # it is zero throughout
+        zeros = [0] * (run.scenario["days"] + 1)
+        found = [(code, zeros) for code in rows.values_list("area__code", flat=True)]
+    else:
+        found = list(rows.values_list("area__code", f"sums__{series}"))
     return {
         "series": series,
         "replicates": run.scenario["replicates"],
@@ -56,16 +60,11 @@ def area_series(run: Run, series: str) -> dict[str, Any]:
 
 def place_series(run: Run, series: str) -> dict[str, Any]:
     by_place = Tallies.from_bytes(bytes(run.region_series.tallies)).by_place
-    _check_series(series, by_place)
+    check_series(series, AREA_SERIES)
     places = list(run.population.places.values("code", "name", "members")) if by_place else []
     return {
         "series": series,
         "replicates": run.scenario["replicates"],
         "places": [{"id": p["code"], "name": p["name"], "people": p["members"]} for p in places],
-        "sums": by_place[series].tolist() if by_place else [],
+        "sums": pick_series(by_place, series, AREA_SERIES).tolist() if by_place else [],
     }
-
-
-def _check_series(series: str, available: dict[str, Any] | None) -> None:
-    if available and series not in available:
-        raise InputError(Problem("series", f"Name a series. {suggestion(series, available)}"))

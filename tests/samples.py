@@ -88,3 +88,27 @@ def write_areas(path, rows, shapes=None, **extra):
     ]
     path.write_text(json.dumps({"type": "FeatureCollection", **extra, "features": features}))
     return path
+
+
+CERTAIN = {"transmission": {"probability_per_day": 1}}
+NO_SPREAD = {"transmission": {"probability_per_day": 0}}
+
+
+def loners(count, ages=None):
+    """People with no contacts, whose ids count from 0."""
+    return network([], list(enumerate(ages or [30] * count)))
+
+
+def named(*people):
+    return [{"people": list(map(str, people))}]
+
+
+def by_day(results, series, first=0, last=None):
+    """Of the first replicate, both ends included."""
+    return results.daily(series)[0, first : last and last + 1].tolist()
+
+
+def day_infected(results):
+    """By id, in the first replicate."""
+    ids, cases = results.population.person_ids(), results.tallies.line_list
+    return {ids[case["person"]]: case["day"] for case in cases[cases["replicate"] == 1]}

@@ -11,6 +11,7 @@ UNKNOWN_AGE = MAX_AGE + 1
 SEXES = ("", "female", "male")
 RELATIONS = ("", "married", "common_law", "lone_parent", "child")  # within a family
 ROLES = ("", "pupil", "worker", "hospital_staff", "in_patient", "care_staff", "care_resident")
+OCCUPANCY = 0.85  # assumed: the share of hospital beds that other patients take
 MAX_LAYERS = 64
 MAX_LISTED_PLACES = 5000  # more than this, as of workplaces, are too many to list or chart
 MAX_PEOPLE = 100_000_000

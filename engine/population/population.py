@@ -23,6 +23,7 @@ from engine.population.parts import (
     People,
     Places,
     Pools,
+    memberships,
 )
 
 FORMAT_VERSION = 1
@@ -165,6 +166,11 @@ class Population:
     def members_of(self, place: int) -> NDArray[np.int32]:
         start = self.places.member_start
         return self.places.members[start[place] : start[place + 1]]
+
+    def places_by_person(self) -> tuple[NDArray[np.int64], NDArray[np.int32]]:
+        """Each person's places, in compressed rows."""
+        sizes = np.diff(self.places.member_start)
+        return memberships(self.places.members, np.arange(len(sizes)).repeat(sizes), len(self))
 
     def _reach(self, layer: int, edges: int) -> dict[str, Any]:
         people, pools = int(self.in_layer(layer).sum()), self.pools

@@ -14,7 +14,8 @@ from matplotlib.figure import Figure
 from matplotlib.path import Path as Outline
 from matplotlib.ticker import MaxNLocator, PercentFormatter, StrMethodFormatter
 
-from engine.results.results import CAVEAT, Results, spread
+from engine.results.results import CAVEAT, Results
+from engine.results.spread import spread
 
 _INK, _MUTED, _ACCENT, _NO_DATA = "#1c2b33", "#5b6b75", "#0f6674", "#c9ced2"
 

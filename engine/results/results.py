@@ -1,5 +1,6 @@
 """The results of a scenario."""
 
+import math
 import platform
 from dataclasses import dataclass, field
 from importlib.metadata import version
@@ -8,28 +9,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.errors import InputError, suggestion
 from engine.population.population import Population
-from engine.results.tallies import Tallies
+from engine.results import findings, outcomes
+from engine.results.spread import spread
+from engine.results.tallies import AREA_SERIES, SERIES, STOCKS, Tallies, pick_series
+from engine.scenario.ages import AgeValues
 from engine.scenario.scenario import Scenario
 from engine.version import __version__
 
 SUMMARY_VERSION = 1
 CAVEAT = "This is a scenario, not a forecast."
-QUANTILES = {
-    "low": 0.025,
-    "lower_quartile": 0.25,
-    "median": 0.5,
-    "upper_quartile": 0.75,
-    "high": 0.975,
-}
-
-
-def spread(values: NDArray[Any]) -> dict[str, Any]:
-    """The mean and quantiles over the first axis. `low` to `high` holds 95% of replicates."""
-    quantiles = np.quantile(values, list(QUANTILES.values()), axis=0)
-    figures = {"mean": values.mean(axis=0), **dict(zip(QUANTILES, quantiles, strict=True))}
-    return {name: np.round(figure, 4).tolist() for name, figure in figures.items()}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -37,54 +26,79 @@ class Results:
     scenario: Scenario
     population: Population
     tallies: Tallies
-    solved_rate: float | None = None
+    solution: tuple[AgeValues, AgeValues] | None = None  # the hourly rate, and susceptibility
     seconds: dict[str, float] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         return f"<Results of {self.scenario.name!r}, {len(self.tallies.replicates):,} replicates>"
 
+    @property
+    def stocks(self) -> list[str]:
+        """The series of those supplies that have a limit."""
+        return [name for name in STOCKS.values() if name in self.tallies.by_replicate]
+
     def daily(self, series: str) -> NDArray[np.int64]:
         """A column of daily.csv, as (replicates, days + 1)."""
-        return self.by_age(series).sum(axis=2, dtype=np.int64)
+        if series in self.stocks:
+            return self.tallies.by_replicate[series].astype(np.int64)
+        return outcomes.daily(self.tallies, series)
 
     def by_age(self, series: str) -> NDArray[np.int32]:
         """A column of daily.csv, as (replicates, days + 1, age bands)."""
-        return _series(self.tallies.by_age, series)
+        return pick_series(self.tallies.by_age, series, SERIES)
 
     def by_area(self, series: str) -> NDArray[np.float64]:
         """A column of areas.csv, as (areas, days + 1) means over replicates."""
-        return _series(self.tallies.by_area, series) / len(self.tallies.replicates)
+        sums = pick_series(self.tallies.by_area, series, AREA_SERIES)
+        return sums / len(self.tallies.replicates)
 
-    def outcomes(self) -> dict[str, NDArray[np.int64]]:
-        """The columns of replicates.csv, each with a value for every replicate."""
-        infectious = self.daily("infectious")
-        return {
-            "infections": self.daily("new_infections").sum(axis=1),
-            "deaths": self.daily("dead")[:, -1],
-            "peak_infectious": infectious.max(axis=1),
-            "peak_day": infectious.argmax(axis=1),
-            "doses": np.zeros(len(infectious), np.int64),  # no measure gives any
-        }
+    def by_layer(self) -> dict[str, NDArray[np.integer]]:
+        """Each replicate's infections in each layer. Index and imported cases are in none."""
+        counts = self.tallies.by_replicate["by_layer"].T
+        return {layer.name: counts[n] for n, layer in enumerate(self.population.layers)}
+
+    def rt(self) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
+        """For the cases of each day in all replicates: the mean number that they infect, NaN if
+        there are none, and whether that is complete, as all had stopped by the last day."""
+        counts = self.tallies.by_replicate
+        cases = self.daily("new_infections").sum(axis=0)
+        rt = outcomes.ratio(counts["offspring"].sum(axis=0, dtype=np.int64), cases)
+        return rt, counts["unfinished"].sum(axis=0) == 0
+
+    def outcomes(self) -> dict[str, NDArray[Any]]:
+        """The columns of replicates.csv, each with a value for every replicate, or NaN."""
+        return outcomes.per_replicate(self.tallies, self.scenario)
 
     def summary(self) -> dict[str, Any]:
         """The content of summary.json: headline figures and how they were made."""
-        outcomes = self.outcomes()
-        still_going = (self.daily("exposed") + self.daily("infectious"))[:, -1] > 0
+        scenario, tallies, figures = self.scenario, self.tallies, self.outcomes()
+        figures["attack_rate"] = figures["infections"] / len(self.population)
+        rt, is_complete = self.rt()
+        rate, susceptibility = self.solution or (None, None)
         return {
             "version": SUMMARY_VERSION,
-            "name": self.scenario.name,
+            "name": scenario.name,
             "caveat": CAVEAT,
             "people": len(self.population),
-            "days": self.scenario.days,
-            "replicates": len(self.tallies.replicates),
-            "outcomes": {
-                **{name: spread(values) for name, values in outcomes.items()},
-                "attack_rate": spread(outcomes["infections"] / len(self.population)),
+            "days": scenario.days,
+            "replicates": len(tallies.replicates),
+            "currency": scenario.costs.currency,
+            "outcomes": {name: spread(values) for name, values in figures.items()},
+            "share_still_going": float(outcomes.is_still_going(tallies).mean()),
+            "share_died_out": float(figures["died_out"].mean()),
+            "beds": findings.beds(tallies, scenario, self.population),
+            "measures": findings.measures(tallies, scenario),
+            "by_age": findings.by_age(tallies),
+            "by_layer": {name: spread(counts) for name, counts in self.by_layer().items()},
+            "rt": {
+                "values": [None if math.isnan(each) else each for each in rt.round(4).tolist()],
+                "complete": is_complete.tolist(),
             },
-            "share_still_going": float(still_going.mean()),
+            "attack_rate_fit": findings.attack_rate_fit(tallies, scenario, self.population),
             "provenance": {
-                "scenario": self.scenario.to_dict(),
-                "solved_rate_per_hour": self.solved_rate,
+                "scenario": scenario.to_dict(),
+                "solved_rate_per_hour": rate,
+                "solved_susceptibility": susceptibility,
                 "population_hash": self.population.hash,
                 "population_notes": list(self.population.notes),
                 "versions": {
@@ -95,9 +109,3 @@ class Results:
             },
             "seconds": self.seconds,
         }
-
-
-def _series(available: dict[str, NDArray[Any]], name: str) -> NDArray[Any]:
-    if name not in available:
-        raise InputError(f"There is no series '{name}'. {suggestion(name, available)}")
-    return available[name]

@@ -1,17 +1,21 @@
 """Results as CSV files."""
 
+import math
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from itertools import repeat
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
 from engine.files.output import csv_rows, inert, write_csv
 from engine.population.exporting import labels
 from engine.population.population import Population
 from engine.results.results import Results
+from engine.results.tallies import AREA_SERIES, NO_END, SERIES, pick_series
 
 _ROWS_AT_ONCE = 500_000
 
@@ -19,7 +23,7 @@ _ROWS_AT_ONCE = 500_000
 def write_daily(results: Results, path: Path) -> None:
     days = range(results.scenario.days + 1)
     dates = [results.scenario.date_of(day) or "" for day in days]
-    series = {name: results.daily(name) for name in results.tallies.by_age}
+    series = {name: results.daily(name) for name in (*SERIES, *results.stocks)}
     with csv_rows(path, ["replicate", "day", "date", *series]) as append:
         for row, replicate in enumerate(results.tallies.replicates.tolist()):
             counts = (values[row].tolist() for values in series.values())
@@ -31,41 +35,76 @@ def write_replicates(results: Results, path: Path) -> None:
         "replicate": results.tallies.replicates,
         **results.outcomes(),
     }
-    write_csv(path, list(columns), zip(*(each.tolist() for each in columns.values()), strict=True))
+    write_csv(path, list(columns), zip(*map(_cells, columns.values()), strict=True))
+
+
+def write_ages(results: Results, path: Path) -> None:
+    sums = {name: results.by_age(name).sum(axis=0, dtype=np.int64).T for name in SERIES}
+    _write_means(results, path, "ages", results.tallies.age_bands, sums)
+
+
+def write_layers(results: Results, path: Path) -> None:
+    by_layer = {inert(name): counts.tolist() for name, counts in results.by_layer().items()}
+    rows = (
+        (replicate, name, counts[row])
+        for row, replicate in enumerate(results.tallies.replicates.tolist())
+        for name, counts in by_layer.items()
+    )
+    write_csv(path, ["replicate", "layer", "infections"], rows)
+
+
+def write_rt(results: Results, path: Path) -> None:
+    (rt, is_complete), days = results.rt(), range(results.scenario.days + 1)
+    dates = (results.scenario.date_of(day) or "" for day in days)
+    cases = results.daily("new_infections").sum(axis=0).tolist()
+    rows = zip(days, dates, cases, _cells(rt), is_complete.astype(int).tolist(), strict=True)
+    write_csv(path, ["day", "date", "cases", "rt", "complete"], rows)
+
+
+def _cells(values: NDArray[Any]) -> list[Any]:
+    """What is not known stays empty."""
+    return ["" if math.isnan(value) else value for value in values.round(6).tolist()]
 
 
 def write_areas(results: Results, path: Path) -> None:
-    _write_means(results, path, "area", results.population.areas.id, results.tallies.by_area)
+    _write_means(
+        results, path, "area", results.population.areas.id, _every(results.tallies.by_area)
+    )
 
 
 def write_places(results: Results, path: Path) -> None:
     if results.tallies.by_place:
-        _write_means(results, path, "place", results.population.places.id, results.tallies.by_place)
+        _write_means(
+            results, path, "place", results.population.places.id, _every(results.tallies.by_place)
+        )
+
+
+def _every(sums: dict[str, NDArray[Any]]) -> dict[str, NDArray[Any]]:
+    return {name: pick_series(sums, name, AREA_SERIES) for name in AREA_SERIES}
 
 
 def _write_means(
     results: Results, path: Path, what: str, ids: NDArray[Any], sums: dict[str, NDArray[Any]]
 ) -> None:
     days = range(results.scenario.days + 1)
-    series = [(each / len(results.tallies.replicates)).round(6) for each in sums.values()]
+    count, zeros = len(results.tallies.replicates), [0] * len(days)
     with csv_rows(path, [what, "day", *sums]) as append:
         for row, code in enumerate(ids.tolist()):
-            append(zip(repeat(inert(code)), days, *(means[row].tolist() for means in series)))
+            means = (
+                (s[row] / count).round(6).tolist() if s[row].any() else zeros for s in sums.values()
+            )
+            append(zip(repeat(inert(code)), days, *means))
 
 
 def write_measures(results: Results, path: Path) -> None:
-    tallies, measures = results.tallies, results.scenario.measures
+    spells = defaultdict(list)
+    for replicate, measure, first, last in results.tallies.spells.tolist():
+        spells[replicate, measure].append((first, "" if last == NO_END else last))
     rows = (
-        (
-            replicate,
-            position,
-            start or "",
-            start + measure.days - 1 if start and measure.days else "",
-        )
-        for replicate, starts in zip(
-            tallies.replicates.tolist(), tallies.start_days.tolist(), strict=True
-        )
-        for position, (measure, start) in enumerate(zip(measures, starts, strict=True), 1)
+        (replicate, measure + 1, *days)
+        for replicate in results.tallies.replicates.tolist()
+        for measure in range(len(results.scenario.measures))
+        for days in spells.get((replicate, measure), [("", "")])
     )
     write_csv(path, ["replicate", "measure", "start_day", "end_day"], rows)
 

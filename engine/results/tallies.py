@@ -1,14 +1,14 @@
 """The counts from some replicates. They are whole numbers, so merging them is exact."""
 
 import io
-from collections.abc import Iterable
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.errors import InputError, Problem
+from engine.errors import InputError, Problem, suggestion
 from engine.population.parts import UNKNOWN_AGE
 from engine.population.population import Population
 from engine.scenario.ages import age_range
@@ -16,15 +16,38 @@ from engine.scenario.ages import age_range
 FORMAT_VERSION = 1
 MAX_COUNTS = 15_000_000  # in each series
 AGE_BANDS = ("0-4", "5-17", "18-35", "36-55", "56-75", "76+")
+STATES = ("susceptible", "exposed", "infectious", "recovered", "dead", "immune")
+_CARE = ("new_ill", "ill", "new_reported", "admissions", "ward", "intensive_care")
+_RESPONSE = ("absent_from_school", "absent_from_work", "doses", "courses")
+SERIES = (*STATES, "new_infections", *_CARE, *_RESPONSE)
+AREA_SERIES = ("new_infections", "infectious", *_CARE, "dead", *_RESPONSE)
+STOCKS = {"doses": "doses_in_stock", "courses": "courses_in_stock"}
+NO_END = 2**31 - 1
+# Days on which a measure, numbered from 0, is in force. The last may be after the run, or NO_END.
+SPELL = np.dtype([(name, np.int32) for name in ("replicate", "measure", "first", "last")])
 LINE_LIST = np.dtype(
     [
         ("replicate", np.int32),
         ("person", np.int32),
         ("day", np.int16),
-        ("infector", np.int32),  # -1 for an index case
+        ("infector", np.int32),  # -1 for an index or imported case
         ("layer", np.int8),
     ]
 )
+
+
+def check_series(name: str, known: Sequence[str]) -> None:
+    if name not in known:
+        message = f"There is no series '{name}'. {suggestion(name, known)}"
+        raise InputError(Problem("series", message))
+
+
+def pick_series(
+    counted: Mapping[str, NDArray[Any]], name: str, known: Sequence[str]
+) -> NDArray[Any]:
+    """From one of the dictionaries of `Tallies`."""
+    check_series(name, known)
+    return counted[name] if name in counted else np.zeros_like(counted["infectious"])
 
 
 def age_bands(population: Population) -> tuple[list[str], NDArray[np.uint8]]:
@@ -50,35 +73,48 @@ def require_room(replicates: int, days: int, population: Population) -> None:
 
 @dataclass(frozen=True)
 class Tallies:
+    """A series that is zero throughout may be left out."""
+
     replicates: NDArray[np.int32]
     age_bands: NDArray[np.str_]
     by_age: dict[str, NDArray[np.int32]]  # (replicates, days + 1, age bands)
-    by_area: dict[str, NDArray[np.int64]]  # (areas, days + 1), summed over replicates
-    start_days: NDArray[np.int32]  # (replicates, measures); 0 if never triggered
+    by_area: dict[str, NDArray[np.integer]]  # (areas, days + 1), summed over replicates
     # As by_area, among each place's members. Kept only where there is no map to show.
-    by_place: dict[str, NDArray[np.int64]] = field(default_factory=dict)
-    line_list: NDArray[Any] = field(default_factory=lambda: np.empty(0, LINE_LIST))
+    by_place: dict[str, NDArray[np.integer]]
+    by_replicate: dict[str, NDArray[np.integer]]  # other counts, with a row for each replicate
+    spells: NDArray[Any]  # of SPELL
+    line_list: NDArray[Any]  # of LINE_LIST
 
     @classmethod
     def merged(cls, parts: Iterable["Tallies"]) -> "Tallies":
         """Join parts that come in order of replicate, holding one part's areas at a time."""
-        by_area: dict[str, NDArray[np.int64]] = {}
-        by_place: dict[str, NDArray[np.int64]] = {}
+        by_area: dict[str, NDArray[np.integer]] = {}
+        by_place: dict[str, NDArray[np.integer]] = {}
         kept = []
         for part in parts:
-            by_area = {name: by_area.get(name, 0) + sums for name, sums in part.by_area.items()}
-            by_place = {name: by_place.get(name, 0) + sums for name, sums in part.by_place.items()}
+            for totals, more in ((by_area, part.by_area), (by_place, part.by_place)):
+                for name, sums in more.items():
+                    totals[name] = totals.get(name, 0) + sums.astype(np.int64)
             kept.append(replace(part, by_area={}, by_place={}, by_age=dict(part.by_age)))
+        shapes = [part.by_age["infectious"].shape for part in kept]
+        by_age = {
+            name: np.concatenate(
+                [
+                    part.by_age.pop(name, np.broadcast_to(np.int32(0), shape))
+                    for part, shape in zip(kept, shapes, strict=True)
+                ]
+            )
+            for name in SERIES
+            if any(name in part.by_age for part in kept)
+        }
         return cls(
             np.concatenate([part.replicates for part in kept]),
             kept[0].age_bands,
-            {
-                name: np.concatenate([p.by_age.pop(name) for p in kept])
-                for name in list(kept[0].by_age)
-            },
+            by_age,
             by_area,
-            np.concatenate([part.start_days for part in kept]),
             by_place,
+            {n: np.concatenate([p.by_replicate[n] for p in kept]) for n in kept[0].by_replicate},
+            np.concatenate([part.spells for part in kept]),
             np.concatenate([part.line_list for part in kept]),
         )
 
@@ -99,7 +135,7 @@ class Tallies:
             arrays = dict(stored)
         if arrays.pop("format") > FORMAT_VERSION:
             raise InputError("These results were made by a newer SIMID. Upgrade to open them.")
-        values: dict[str, Any] = {"by_age": {}, "by_area": {}, "by_place": {}}
+        values: dict[str, Any] = {"by_age": {}, "by_area": {}, "by_place": {}, "by_replicate": {}}
         for key, array in arrays.items():
             name, _, series = key.partition(".")
             if series:

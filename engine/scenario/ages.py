@@ -3,13 +3,13 @@
 import re
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from engine.population.parts import MAX_AGE, UNKNOWN_AGE
-from engine.schema.values import Checked, Number
+from engine.schema.values import SHARE, Checked, Number
 
 AgeValues = float | dict[str, float]
 
@@ -69,6 +69,20 @@ class ByAge(Checked):
                 raise ValueError(f"The bands {names} overlap. Put each age in one band.")
             if gap := range(younger.stop, older.start):
                 raise ValueError(f"Ages {band_name(gap)} have no value. Add a band for them.")
+
+
+ShareByAge = Annotated[AgeValues, ByAge(SHARE)]
+
+
+class AgeBands(Checked):
+    """One band such as `65+`, or a list of them."""
+
+    def parse(self, given: Any) -> tuple[str, ...]:
+        bands = given if isinstance(given, list | tuple) and given else [given]
+        return tuple(band_name(age_range(str(band))) for band in bands)
+
+    def json_schema(self) -> dict[str, Any]:
+        return {"anyOf": [{"type": "string"}, {"type": "array", "items": {"type": "string"}}]}
 
 
 def age_table(values: AgeValues, default: float = 0.0) -> NDArray[np.float64]:

@@ -1,49 +1,22 @@
 """The `disease` section."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-import numpy as np
 from pydantic import model_validator
 
-from engine.scenario.ages import AgeValues, ByAge, age_table
+from engine.errors import suggestion
+from engine.scenario.ages import AgeValues, ByAge, ShareByAge, age_table
+from engine.scenario.calendar import Moment
+from engine.scenario.period import NO_TIME, LongPeriod, Period
+from engine.scenario.presets import PRESETS
 from engine.schema.section import Section, refuse
-from engine.schema.values import COUNT, SHARE, Number
+from engine.schema.values import COUNT, Days, Name, Number, Share
 
-Distribution = Literal["fixed", "normal", "lognormal", "exponential", "gamma", "poisson"]
-
-PeriodDays = Annotated[AgeValues, ByAge(Number(0, 365, "a number of days"), complete=True)]
 Chance = Annotated[AgeValues, ByAge(Number(0, 1, "a probability", percent=True), complete=True)]
 Factor = Annotated[AgeValues, ByAge(Number(0, 1000))]
-ShareByAge = Annotated[AgeValues, ByAge(SHARE)]
 
-
-class Period(Section):
-    """A length of time that may differ from person to person."""
-
-    distribution: Distribution = "fixed"
-    days: PeriodDays
-    """The mean."""
-    sd: PeriodDays | None = None
-    """The standard deviation, for the normal, lognormal and gamma distributions."""
-
-    @model_validator(mode="after")
-    def _sd_suits_distribution(self) -> Self:
-        mean = age_table(self.days)[:-1]
-        implied = {"fixed": 0 * mean, "exponential": mean, "poisson": np.sqrt(mean)}
-        if self.distribution not in implied:
-            if self.sd is None:
-                refuse(
-                    "sd", f"Enter a standard deviation for the {self.distribution} distribution."
-                )
-        elif self.sd is not None and not np.allclose(
-            age_table(self.sd)[:-1], implied[self.distribution], rtol=0.01
-        ):
-            refuse(
-                "sd",
-                f"The {self.distribution} distribution sets its own spread. Remove the "
-                "standard deviation, or choose normal, lognormal or gamma.",
-            )
-        return self
+# Over a preset, these sections change key by key. Anything else is replaced whole.
+_MERGED = ("hospital", "reporting")
 
 
 class Transmission(Section):
@@ -51,6 +24,10 @@ class Transmission(Section):
 
     r0: Annotated[float, Number(0, 100)] | None = None
     """People infected by a typical early case, with nobody immune and no measures."""
+    attack_rate: (
+        Annotated[AgeValues, ByAge(Number(0, 1, "a share", percent=True), complete=True)] | None
+    ) = None
+    """The share of people infected by the last day, with no measures."""
     rate_per_hour: Annotated[AgeValues, ByAge(Number(0, 1000), complete=True)] | None = None
     """Transmissions per hour of contact."""
     probability_per_hour: Chance | None = None
@@ -60,17 +37,65 @@ class Transmission(Section):
 
     @model_validator(mode="after")
     def _one_way_only(self) -> Self:
-        ways = type(self).model_fields
-        if len(self.given(*ways)) != 1:
-            raise ValueError(f"Give exactly one of: {', '.join(ways)}.")
+        self.one_of(*type(self).model_fields)
         return self
 
     @property
     def way(self) -> str:
-        return self.given(*type(self).model_fields)[0]
+        return self.one_of(*type(self).model_fields)
+
+
+class Hospital(Section):
+    admission: ShareByAge
+    """The share of the ill who are admitted."""
+    delay: Period = NO_TIME
+    """From symptoms until admission."""
+    stay: Period
+    """On the ward, for a patient who needs no intensive care."""
+    intensive_care: ShareByAge = 0.0
+    """The share of patients who need it."""
+    intensive_care_delay: Period = NO_TIME
+    """On the ward before it."""
+    intensive_care_stay: Period | None = None
+
+    @model_validator(mode="after")
+    def _has_its_stays(self) -> Self:
+        if age_table(self.intensive_care).any() and not self.intensive_care_stay:
+            refuse("intensive_care_stay", "Some patients need intensive care. Say for how long.")
+        return self
+
+
+class Reporting(Section):
+    detection: ShareByAge = 1.0
+    """The share of the ill who are reported. Hospital patients always are."""
+    delay: Period = NO_TIME
+    """From symptoms until the report."""
+
+
+class Waning(Section):
+    after: LongPeriod
+    """From recovery until a person can be infected again."""
+    susceptibility: Share = 1.0
+    """Scales their susceptibility from then on."""
+
+
+class Drift(Section):
+    """Transmission changes in steps, as the germ does."""
+
+    factor: Annotated[float, Number(0.1, 10)]
+    every_days: Days = 7
+
+
+class Season(Section):
+    """Transmission follows a yearly wave about its mean."""
+
+    amplitude: Share
+    peak: Moment
 
 
 class Disease(Section):
+    preset: Name | None = None
+    """A named disease, whose figures the other keys override."""
     transmission: Transmission
     latent: Period | None = None
     """From infection until infectious. Leave it out for an SIR model."""
@@ -79,6 +104,8 @@ class Disease(Section):
     """Scales transmission from a person."""
     susceptibility: Factor = 1.0
     """Scales transmission to a person."""
+    dispersion: Annotated[float, Number(0.01, 1000)] | None = None
+    """The shape of the gamma distribution of infectiousness. Lower means more superspreading."""
     immune: Annotated[
         AgeValues,
         ByAge(Number(0, 1, "a share", percent=True, hint="For a head count use immune_count.")),
@@ -86,13 +113,59 @@ class Disease(Section):
     """The share of people who are immune at the start."""
     immune_count: Annotated[AgeValues, ByAge(COUNT)] | None = None
     """The number of people who are immune at the start, in place of a share."""
+    symptomatic: ShareByAge = 1.0
+    """The share of infections that bring illness."""
+    asymptomatic_infectiousness: Factor = 1.0
+    """Scales transmission from those who never fall ill."""
+    presymptomatic: Period = NO_TIME
+    """The part of the infectious period that comes before symptoms."""
+    stay_home: ShareByAge = 0.0
+    """The share of the ill who stay at home."""
+    hospital: Hospital | None = None
     fatality: ShareByAge = 0.0
-    """The share of infections that end in death, at the end of the infectious period."""
+    """The share of infections that end in death."""
+    death: Literal["at_end", "daily"] = "at_end"
+    """Whether it comes as the infection or hospital stay ends, or by an equal chance each day."""
+    reporting: Reporting = Reporting()
+    waning: Waning | None = None
+    drift: Drift | None = None
+    season: Season | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _over_its_preset(cls, given: Any) -> Any:
+        if not isinstance(given, dict) or given.get("preset") is None:
+            return given
+        if (name := str(given["preset"]).strip()) not in PRESETS:
+            refuse("preset", f"There is no preset '{name[:200]}'. {suggestion(name, PRESETS)}")
+        values = dict(PRESETS[name].disease)
+        if given.get("immune_count") is not None:
+            values.pop("immune", None)
+        for key, value in given.items():
+            if key in _MERGED and isinstance(value, dict):
+                values[key] = values.get(key, {}) | value
+            elif value is not None:
+                values[key] = value
+        return values
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
         if self.immune_count is not None and self.immune != 0:
             refuse("immune_count", "Give either immune or immune_count, not both.")
-        if (age_table(self.infectious.days)[:-1] == 0).any():
+        infectious = age_table(self.infectious.days)[:-1]
+        if (infectious == 0).any():
             refuse("infectious.days", "Enter a number of days above 0.")
+        if (age_table(self.presymptomatic.days)[:-1] > infectious).any():
+            refuse("presymptomatic.days", "This is part of the infectious period. Make it shorter.")
+        if (age_table(self.fatality) > age_table(self.symptomatic, 1))[:-1].any():
+            refuse("fatality", "More would die than fall ill. Lower this or raise symptomatic.")
         return self
+
+    def changes_to_preset(self) -> dict[str, Any]:
+        """The fewest plain values that give this disease again."""
+        mine = self.model_dump(mode="json", exclude_none=True)
+        base = Disease.checked({"preset": self.preset}).model_dump(mode="json", exclude_none=True)
+        changes = {key: value for key, value in mine.items() if value != base.get(key)}
+        for key in set(_MERGED) & set(changes) & set(base):
+            changes[key] = {k: v for k, v in mine[key].items() if v != base[key].get(k)}
+        return {"preset": self.preset, **changes}

@@ -1,15 +1,14 @@
 """From the names in a scenario to the numbers in a population."""
 
-from collections.abc import Iterator, Sequence
-from typing import Any
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
 from engine.errors import InputError, Problem, listing, suggestion
-from engine.population.parts import UNKNOWN_AGE, Areas, Layer, Places
+from engine.population.parts import UNKNOWN_AGE, Areas, Places
 from engine.population.population import Population
-from engine.scenario.scenario import Scenario
+from engine.scenario.introductions import Among
 from engine.schema.section import Section
 
 
@@ -18,15 +17,6 @@ def layer_number(population: Population, name: str, key: str) -> int:
     if name not in names:
         raise InputError(Problem(key, f"There is no layer '{name}'. {suggestion(name, names)}"))
     return names.index(name)
-
-
-def layers_in(scenario: Scenario, population: Population) -> list[Layer]:
-    """The population's layers with the scenario's hours."""
-    layers = list(population.layers)
-    for name, settings in scenario.layers.items():
-        number = layer_number(population, name, f"layers.{name}")
-        layers[number] = layers[number]._replace(**settings.model_dump(exclude_none=True))
-    return layers
 
 
 def numbered(table: Areas | Places, name: str, key: str) -> int:
@@ -59,20 +49,48 @@ def person_numbers(population: Population, ids: Sequence[str], key: str) -> NDAr
     return np.array([number_of[name] for name in ids], np.int32)
 
 
-def require_ages(scenario: Scenario, population: Population) -> None:
+def people_among(population: Population, among: Among) -> NDArray[np.int32]:
+    eligible = np.ones(len(population), np.bool_)
+    if among.area is not None:
+        eligible &= population.people.area == numbered(population.areas, among.area, "area")
+    if among.place is not None:
+        eligible &= members(population, [numbered(population.places, among.place, "place")])
+    if among.layer is not None:
+        eligible &= population.in_layer(layer_number(population, among.layer, "layer"))
+    return np.flatnonzero(eligible).astype(np.int32)
+
+
+def members(population: Population, places: Iterable[int]) -> NDArray[np.bool_]:
+    """Who belongs to any of these places."""
+    found = np.zeros(len(population), np.bool_)
+    for place in places:
+        found[population.members_of(place)] = True
+    return found
+
+
+def residents(population: Population, names: Sequence[str], key: str) -> NDArray[np.bool_]:
+    """Who lives in any of these areas, or groups of areas such as a municipality."""
+    areas = population.areas
+    chosen = np.zeros(len(areas.id) + 1, np.bool_)  # the last is for people with no area
+    for name in names:
+        in_group = np.flatnonzero(np.char.lower(areas.group) == name.lower())
+        is_group = len(in_group) and name not in areas.id
+        chosen[in_group if is_group else numbered(areas, name, key)] = True
+    return chosen[population.people.area]
+
+
+def require_ages(scenario: Section, population: Population) -> None:
     """Refuse values by age band where some people's ages are not known."""
     if unknown := int(population.people_by_age[UNKNOWN_AGE]):
         message = (
-            f"This is given by age, but {unknown:,} people have no age. "
-            "Give one number, or import the population with ages."
+            f"This goes by age, but {unknown:,} people have no age. "
+            "Make it the same for all ages, or import the population with ages."
         )
-        if problems := [Problem(key, message) for key in _keys_by_age(scenario.disease, "disease")]:
-            raise InputError(*problems)
-
-
-def _keys_by_age(value: Any, key: str) -> Iterator[str]:
-    if isinstance(value, dict):
-        yield key
-    elif isinstance(value, Section):
-        for name, inner in value:
-            yield from _keys_by_age(inner, f"{key}.{name}")
+        keys = [
+            key
+            for key, value in scenario.walk()
+            if key.startswith(("disease", "measures"))
+            and (isinstance(value, dict) or (key.endswith(".ages") and value))
+        ]
+        if keys:
+            raise InputError(*(Problem(key, message) for key in keys))

@@ -9,41 +9,17 @@ from pydantic import Field, model_validator
 
 from engine.errors import InputError, Problem
 from engine.files.text import read_text
+from engine.scenario.calendar import Moment
 from engine.scenario.disease import Disease
+from engine.scenario.introductions import ImportedCases, IndexCases
+from engine.scenario.layers import LayerSettings
 from engine.scenario.measures import AnyMeasure
-from engine.schema.section import Section, refuse
-from engine.schema.values import Count, Date, Days, Name, Number, Text
+from engine.scenario.resources import Beds, Costs
+from engine.schema.section import Section, refuse, refuse_each
+from engine.schema.values import Date, Days, Name, Number, Text
 from engine.schema.yaml_text import parse_yaml
 
 FORMAT_VERSION = 1
-
-
-class LayerSettings(Section):
-    """When a layer's contacts meet. What is left out comes from the population."""
-
-    hours_per_day: Annotated[float, Number(0, 24, "a number of hours")] | None = None
-    weekdays_only: bool | None = None
-
-
-class IndexCases(Section):
-    """People infected at the start: named ones, or a number drawn from a place, layer or area."""
-
-    people: Annotated[tuple[Name, ...], Field(min_length=1)] | None = None
-    count: Count | None = None
-    place: Name | None = None
-    """A place's id or name."""
-    layer: Name | None = None
-    area: Name | None = None
-    """An area's id or name."""
-    state: Literal["infectious", "exposed"] = "infectious"
-
-    @model_validator(mode="after")
-    def _named_or_counted(self) -> Self:
-        if len(self.given("people", "count")) != 1:
-            raise ValueError("Give exactly one of: count, people.")
-        if self.people and (within := self.given("place", "layer", "area")):
-            refuse(within[0], "This goes with count, not with people. Remove it.")
-        return self
 
 
 class Scenario(Section):
@@ -63,7 +39,30 @@ class Scenario(Section):
     disease: Disease
     layers: dict[Name, LayerSettings] = {}
     index_cases: Annotated[tuple[IndexCases, ...], Field(max_length=10_000)]
+    imported_cases: Annotated[tuple[ImportedCases, ...], Field(max_length=1000)] = ()
     measures: Annotated[tuple[AnyMeasure, ...], Field(max_length=1000)] = ()
+    beds: Beds = Beds()
+    costs: Costs = Costs()
+
+    @model_validator(mode="after")
+    def _dates_can_be_placed(self) -> Self:
+        if self.start_date is None:
+            message = "A date needs the scenario's start_date. Add that, or give a day here."
+            if dated := {
+                f"{key}.date": message
+                for key, value in self.walk()
+                if isinstance(value, Moment) and value.date
+            }:
+                refuse_each(dated)
+        for position, measure in enumerate(self.measures, 1):
+            if measure.stops_before_it_starts(self.start_date):
+                refuse(f"measures[{position}].stop", "This is not after the start. Make it later.")
+        for name, layer in self.layers.items():
+            for position, holiday in enumerate(layer.holidays, 1):
+                if not holiday.days(self.start_date):
+                    key = f"layers.{name}.holidays[{position}].last"
+                    refuse(key, "This is before the first day. Make it later.")
+        return self
 
     @classmethod
     def from_dict(cls, values: Any) -> "Scenario":
@@ -94,7 +93,10 @@ class Scenario(Section):
 
     def to_short_dict(self) -> dict[str, Any]:
         """The same without the defaults, for people to read and edit."""
-        return self.model_dump(mode="json", exclude_defaults=True)
+        values = self.model_dump(mode="json", exclude_defaults=True)
+        if self.disease.preset:
+            values["disease"] = self.disease.changes_to_preset()
+        return values
 
     def replace(self, **changes: Any) -> "Scenario":
         """A checked copy with some top-level keys changed."""

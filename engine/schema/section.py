@@ -1,5 +1,7 @@
 """The base of every set of keys, and its errors in plain words."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any, NoReturn, Self
 
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
@@ -43,9 +45,31 @@ class Section(BaseModel):
         except ValidationError as error:
             raise InputError(*_problems_in(error)) from None
 
+    def walk(self) -> Iterator[tuple[str, Any]]:
+        """Every key, at any depth and as errors write it, with its value."""
+        for name, value in self:
+            yield from _walk(name, value)
+
+    def one_of(self, *keys: str) -> str:
+        """From a validator, the only one of the keys that has a value."""
+        if len(given := self.given(*keys)) != 1:
+            raise ValueError(f"Give exactly one of: {', '.join(keys)}.")
+        return given[0]
+
     def given(self, *keys: str) -> list[str]:
         """Those of the keys that have a value."""
         return [key for key in keys if getattr(self, key) is not None]
+
+
+def _walk(key: str, value: Any) -> Iterator[tuple[str, Any]]:
+    yield key, value
+    if isinstance(value, Section | dict):
+        for name, inner in dict(value).items():
+            yield from _walk(f"{key}.{name}", inner)
+    elif isinstance(value, tuple):
+        for position, inner in enumerate(value, 1):
+            if isinstance(inner, Section):
+                yield from _walk(f"{key}[{position}]", inner)
 
 
 def _printable(key: object) -> str:
@@ -67,6 +91,16 @@ def refuse_each(messages: dict[str, str]) -> NoReturn:
         for key, message in messages.items()
     ]
     raise ValidationError.from_exception_data("Scenario", errors)
+
+
+@contextmanager
+def under(key: str) -> Iterator[None]:
+    """Problems that are raised within belong to this section, such as `measures[2]`."""
+    try:
+        yield
+    except InputError as error:
+        problems = (Problem(f"{key}.{p.key}".rstrip("."), p.message) for p in error.problems)
+        raise InputError(*problems) from None
 
 
 def _problems_in(error: ValidationError) -> list[Problem]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from numbers import Real
 from typing import Annotated, Any
 
-from pydantic import BeforeValidator, GetCoreSchemaHandler, GetJsonSchemaHandler
+from pydantic import BeforeValidator, Field, GetCoreSchemaHandler, GetJsonSchemaHandler
 from pydantic_core import CoreSchema, core_schema
 
 from engine.files.numbers import decimal_mark, is_ambiguous, parse_number
@@ -92,6 +92,11 @@ def _date(given: Any) -> datetime.date:
     return date
 
 
+def one_or_more(given: Any) -> Any:
+    """Lets `school` stand for `[school]`."""
+    return [given] if isinstance(given, str | int) else given
+
+
 MAX_DAYS = 3650
 SHARE = Number(0, 1, "a share", percent=True, hint="Write 25% as 0.25.")
 COUNT = Number(0, 1_000_000_000, "a whole number", whole=True)
@@ -100,4 +105,6 @@ Name = Annotated[str, Text()]
 Share = Annotated[float, SHARE]
 Count = Annotated[int, COUNT]
 Days = Annotated[int, Number(1, MAX_DAYS, "a whole number of days", whole=True)]
+Delay = Annotated[int, Number(0, MAX_DAYS, "a whole number of days", whole=True)]
+Names = Annotated[tuple[Name, ...], Field(min_length=1), BeforeValidator(one_or_more)]
 Date = Annotated[datetime.date, BeforeValidator(_date)]

@@ -35,4 +35,4 @@ def test_the_final_size_equation():
 
 def test_r0_is_solved_through_pools():
     results = run(crowd(200_000, 4), {"transmission": {"r0": 2}}, days=1)
-    assert -np.expm1(-24 * results.solved_rate) == pytest.approx(0.1, rel=0.02)
+    assert -np.expm1(-24 * results.solution[0]) == pytest.approx(0.1, rel=0.02)

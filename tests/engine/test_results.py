@@ -4,10 +4,9 @@ import json
 import numpy as np
 import pytest
 
-from engine import InputError, Results, Scenario, simulate
-from engine.results.results import spread
-from engine.results.tallies import Tallies
-from tests.samples import EXAMPLES, network, scenario_values
+from engine import InputError, Scenario, simulate
+from engine.results.spread import spread
+from tests.samples import EXAMPLES, network, run
 
 
 def rows(path):
@@ -93,10 +92,8 @@ def test_a_run_that_fails_part_way_leaves_nothing(scenario, tmp_path):
 
 
 def test_peaks_are_taken_before_the_mean():
-    infectious = np.array([[0, 10, 0], [0, 0, 10]])[:, :, None]
-    by_age = dict.fromkeys(["infectious", "exposed", "new_infections", "dead"], infectious)
-    tallies = Tallies(np.array([1, 2]), np.array(["unknown"]), by_age, {}, np.empty((2, 0)))
-    results = Results(Scenario.from_dict(scenario_values(days=2)), network([(0, 1)]), tallies)
+    results = run(network([(0, 1)]), days=2, replicates=2, index_cases=[])
+    results.tallies.by_age["infectious"][:, :, 0] = [[0, 10, 0], [0, 0, 10]]
     outcomes = results.summary()["outcomes"]
     assert (outcomes["peak_infectious"]["mean"], outcomes["peak_day"]["mean"]) == (10, 1.5)
 

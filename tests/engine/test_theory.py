@@ -69,7 +69,7 @@ def test_chance_of_dying_out(poisson):
 
 @pytest.mark.parametrize("r0", [0.8, 1.5, 3])
 def test_r0_solves_to_the_formula_on_a_poisson_network(poisson, r0):
-    rate = run(poisson, {"transmission": {"r0": r0}}, days=1).solved_rate
+    rate = run(poisson, {"transmission": {"r0": r0}}, days=1).solution[0]
     assert 8 * (1 - np.exp(-rate * 24 * 5)) == pytest.approx(r0, rel=0.015)
 
 
@@ -101,7 +101,7 @@ def test_solving_ignores_immunity_measures_days_and_seed(poisson):
     other = run(
         poisson, transmission | {"immune": 0.5}, days=9, seed=5, measures=[{"kind": "close"}]
     )
-    assert other.solved_rate == run(poisson, transmission, days=1).solved_rate
+    assert other.solution[0] == run(poisson, transmission, days=1).solution[0]
 
 
 def test_an_r0_out_of_reach_is_refused_with_the_largest():
@@ -109,4 +109,4 @@ def test_an_r0_out_of_reach_is_refused_with_the_largest():
     regular = network(nx.random_regular_graph(4, 20_000, seed=1).edges)
     with pytest.raises(InputError, match=r"transmission\.r0: .* largest is about 2\.9"):
         run(regular, {"transmission": {"r0": 3.5}})
-    assert run(regular, {"transmission": {"r0": 2.9}}, days=1).solved_rate > 0
+    assert run(regular, {"transmission": {"r0": 2.9}}, days=1).solution[0] > 0

@@ -8,8 +8,8 @@ from scipy import stats
 
 from engine.draws import derive
 from engine.models.network.periods import draw_period, period_table
-from engine.scenario.disease import Period
-from tests.engine.reference import STATES
+from engine.scenario.period import Period
+from tests.engine.reference.engine import STATES
 from tests.samples import assert_mean, network, pairs, run
 
 COUPLES = 20_000
@@ -160,8 +160,10 @@ def test_everyone_is_in_one_state_and_areas_add_up(town):
     ],
 )
 def test_periods_follow_their_distribution(distribution, sd, expected):
-    table = period_table(Period(distribution=distribution, days={"0-17": 1, "18+": 6}, sd=sd))
-    draws = np.array([draw_period(table, 40, derive(1, n)) for n in range(20_000)])
+    table = period_table([Period(distribution=distribution, days={"0-17": 1, "18+": 6}, sd=sd)])
+    draws = np.array(
+        [draw_period(table.view(np.recarray)[40, 0], derive(1, n)) for n in range(20_000)]
+    )
     assert (expected.mean(), expected.std()) == pytest.approx((6, sd or expected.std()))
     for point in expected.ppf([0.01, 0.2, 0.5, 0.8, 0.99]):
         assert_mean(draws <= point, expected.cdf(point))

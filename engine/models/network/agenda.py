@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.compiled import hot
+from engine.compiled import inner
 
 PAGE_SIZE = 256
 NO_PAGE = -1
-# For a pool, the target is not yet known and the slot is a seat.
+# For a pool, the target is not yet known: in its place is the kind of meeting.
 TRANSMISSION = np.dtype(
     [("target", np.int32), ("case", np.int32), ("slot", np.int32), ("layer", np.int32)]
 )
@@ -39,7 +39,7 @@ def new_agenda(days: int, most_waiting: int) -> Agenda:
     )
 
 
-@hot
+@inner
 def add(agenda: Agenda, day: int, target: int, case: int, slot: int, layer: int) -> None:
     if agenda.filled[day] == PAGE_SIZE:
         _open_page(agenda, day)
@@ -49,7 +49,7 @@ def add(agenda: Agenda, day: int, target: int, case: int, slot: int, layer: int)
     agenda.books[0].waiting += 1
 
 
-@hot
+@inner
 def _open_page(agenda: Agenda, day: int) -> None:
     books = agenda.books[0]
     page = books.free_page
@@ -63,7 +63,7 @@ def _open_page(agenda: Agenda, day: int) -> None:
     agenda.filled[day] = 0
 
 
-@hot
+@inner
 def discard_page(agenda: Agenda, day: int) -> None:
     """Free the day's open page, once it is read, and turn to its next."""
     books, page = agenda.books[0], agenda.open_page[day]

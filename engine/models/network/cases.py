@@ -2,17 +2,32 @@
 
 import numpy as np
 
-from engine.compiled import hot
+from engine.compiled import inner
 from engine.draws import Draw, Key, branch
+from engine.models.network.model import Model
 from engine.models.network.outbreak import INFECTED_TODAY, SUSCEPTIBLE, Outbreak
 
 
-@hot
+@inner
 def key_for(outbreak: Outbreak, purpose: Draw, who: int) -> Key:
-    return branch(branch(outbreak.totals[0].key, purpose.value), who)
+    """For draws that are also keyed by their day, or made once in a replicate."""
+    return within(outbreak.totals[0].key, purpose, who)
 
 
-@hot
+@inner
+def within(key: Key, purpose: Draw, who: int) -> Key:
+    return branch(branch(key, purpose.value), who)
+
+
+@inner
+def episode_key(model: Model, outbreak: Outbreak, person: int) -> Key:
+    """The root of the draws for a person's present infection."""
+    if model.wanes and outbreak.fates[person].episodes:
+        return key_for(outbreak, Draw.REINFECTION, outbreak.fates[person].episodes)
+    return outbreak.totals[0].key
+
+
+@inner
 def infect(outbreak: Outbreak, person: int, day: int, infector: int, layer: int, tie: Key) -> None:
     """Of several who reach a person in one day, the lowest `tie` is the infector."""
     rank = np.uint32(tie >> np.uint64(32))

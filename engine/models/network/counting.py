@@ -1,108 +1,187 @@
 """From a replicate's cases to daily counts by age band and by area."""
 
-import math
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.compiled import hot, prefetch
-from engine.models.network.outbreak import NOBODY
-from engine.population.contacts import owners
-from engine.population.parts import MAX_LISTED_PLACES
+from engine.models.network import events
+from engine.models.network.events import Ledger
+from engine.models.network.memory import aligned
+from engine.models.network.outbreak import NOBODY, Outbreak, cases_so_far
+from engine.models.network.response import Response
+from engine.population import rows
+from engine.population.duties import duty_layers
+from engine.population.parts import MAX_LISTED_PLACES, UNKNOWN_AGE
 from engine.population.population import Population
-from engine.results.tallies import LINE_LIST, Tallies, age_bands
+from engine.results.tallies import LINE_LIST, SPELL, STOCKS, Tallies, age_bands
+from engine.scenario import timetable
+from engine.scenario.scenario import Scenario
 
-_INFECTED, _INFECTIOUS, _RECOVERED, _DIED = range(_EVENTS := 4)
-_ROUNDING_DAYS = 1e-9  # so that 1.2 + 1.3 days end with day 2.5, not a hair after
+_HANDED_OUT = {"doses": events.DOSED, "courses": events.TREATED}
+
+
+class Census:
+    """What counting needs to know of a scenario's people. It serves every batch."""
+
+    def __init__(self, scenario: Scenario, population: Population, has_courses: bool) -> None:
+        self.population, self.days, self.has_courses = population, scenario.days, has_courses
+        self.bands, self.band_of_age = age_bands(population)
+        people, names = population.people, [layer.name for layer in population.layers]
+        self.profiles = aligned(len(population), events.PROFILE)
+        self.profiles["area"], self.profiles["age"] = people.area, people.age
+        self.profiles["band"] = self.band_of_age[people.age]
+        if has_courses:
+            absence = [events.OFF_SCHOOL if n == "school" else events.OFF_WORK for n in names]
+            self.profiles["absence"] = np.array([*absence, 0], np.uint8)[duty_layers(population)]
+        hours = timetable.daily_hours(scenario, timetable.layer_settings(scenario, population))
+        self.is_open = {
+            name: hours[names.index(name), :-1] > 0
+            if name in names
+            else np.ones(self.days + 1, bool)
+            for name in ("school", "work")
+        }
+        places = len(population.places.id)
+        self.is_by_place = not population.has_geography and 0 < places <= MAX_LISTED_PLACES
+
+    @cached_property
+    def memberships(self) -> tuple[NDArray[np.int64], NDArray[np.int64], NDArray[Any]]:
+        """Each membership is counted as if it were a person, and its place as their area."""
+        start, place = self.population.places_by_person()
+        profiles = np.zeros(len(place), events.PROFILE)
+        profiles["area"] = place
+        return start, np.diff(start), profiles
 
 
 class Counter:
     """Counts a batch of replicates."""
 
-    def __init__(self, population: Population, days: int, replicates: range) -> None:
-        self._population, self._replicates = population, replicates
-        self._bands, self._band_of_age = age_bands(population)
-        # A last day collects what happens after the run, and a last area those who have none.
-        self._by_age = np.zeros((len(replicates), days + 2, len(self._bands), _EVENTS), np.int32)
-        self._by_area = np.zeros((days + 2, len(population.areas.id) + 1, _EVENTS), np.int64)
-        places = len(population.places.id)
-        is_by_place = not population.has_geography and 0 < places <= MAX_LISTED_PLACES
-        self._by_place = (
-            np.zeros((days + 2, places + 1, _EVENTS), np.int64) if is_by_place else None
+    def __init__(self, census: Census, replicates: range) -> None:
+        self._census, self._replicates = census, replicates
+        population, days, count = census.population, census.days, len(replicates)
+        shape = (events.EVENTS if census.has_courses else events.PLAIN_EVENTS, days + 2)
+        self._by_age = np.zeros((count, *shape, len(census.bands)), np.int32)
+        self._by_area = np.zeros((*shape, len(population.areas.id) + 1), np.int32)
+        self._by_place = np.zeros(
+            (*shape, census.is_by_place * len(population.places.id) + 1), np.int32
         )
-        self._immune = np.zeros((len(replicates), 1, len(self._bands)), np.int32)
+        self._immune = np.zeros((count, 1, len(census.bands)), np.int32)
+        self._spells: list[tuple[int, ...]] = []
+        self._by_replicate: dict[str, NDArray[Any]] = {
+            name: np.zeros((count, *size), np.int32)
+            for name, size in {
+                "by_layer": [len(population.layers) + 1],  # the last is for those from outside
+                "unfinished": [days + 1],
+                "replacement": [2],
+                "by_year": [2, UNKNOWN_AGE + 1],
+                "offspring": [days + 1],
+            }.items()
+        }
 
-    def add(self, replicate: int, cases: NDArray[Any], immune: NDArray[np.int32]) -> None:
-        row, people = self._replicates.index(replicate), self._population.people
-        _count(cases, people.age, people.area, self._band_of_age, self._by_age[row], self._by_area)
-        bands = self._band_of_age[people.age[immune]]
-        self._immune[row] = np.bincount(bands, minlength=len(self._bands))
-        if self._by_place is not None:
-            self._add_by_place(cases, self._by_place)
+    def add(
+        self, replicate: int, outbreak: Outbreak, response: Response, immune: NDArray[np.int32]
+    ) -> None:
+        census, row = self._census, self._replicates.index(replicate)
+        cases = cases_so_far(outbreak)
+        courses = outbreak.courses[: len(cases) * census.has_courses]
+        ledger = Ledger(census.profiles, self._by_age[row], self._by_area, census.days)
+        totals = [counts[row] for counts in self._by_replicate.values()]
+        events.count_cases(ledger, cases, courses, *totals[:4])
+        self._by_replicate["offspring"][row] = outbreak.diary["offspring"][:-1]
+        self._immune[row] = np.bincount(
+            census.profiles["band"][immune], minlength=len(census.bands)
+        )
+        self._spells += [(replicate, *spell) for spell in response.spells()]
+        if census.has_courses:
+            self._add_absence(ledger, events.away_ill(cases, courses, census.days), response)
+            self._add_medicines(ledger, row, response)
+        if census.is_by_place:
+            self._add_by_place(cases, courses, totals[:4])
 
-    def _add_by_place(self, cases: NDArray[Any], by_place: NDArray[np.int64]) -> None:
-        """Each membership is counted as if it were a person, and its place as their area."""
-        places, case_of = self._population.places, np.full(len(self._population), NOBODY)
-        case_of[cases["person"]] = np.arange(len(cases))
-        infected = np.flatnonzero(case_of[places.members] != NOBODY)
-        members = cases[case_of[places.members[infected]]]
-        members["person"] = infected
-        ages, homes = np.zeros(len(places.members), np.uint8), owners(places.member_start)
-        ages.flags.writeable = homes.flags.writeable = False  # as compiled for a population's
-        _count(members, ages, homes, self._band_of_age, np.zeros_like(self._by_age[0]), by_place)
+    def _add_absence(self, ledger: Ledger, ill: NDArray[Any], response: Response) -> None:
+        parts = [ill]
+        for people, first, last in response.absences():
+            parts.append(part := np.empty(len(people), events.SPELL))
+            part["person"], part["first"], part["last"] = people, first, min(last, ledger.days)
+        spells = np.concatenate([part.view(np.int64) for part in parts])
+        order = np.argsort(spells.view(events.SPELL)["first"], kind="stable")
+        events.count_absence(ledger, spells[order].view(events.SPELL))
 
-    def tallies(self, start_days: NDArray[np.int32], line_lists: list[NDArray[Any]]) -> Tallies:
-        events = np.moveaxis(self._by_age[:, :-1], -1, 0)
-        infected, infectious, recovered, dead = events.cumsum(axis=2, dtype=np.int32)
-        people = np.bincount(self._band_of_age, self._population.people_by_age).astype(np.int32)
+    def _add_medicines(self, ledger: Ledger, row: int, response: Response) -> None:
+        for series, delivered in response.desk.delivered.items():
+            shape = (len(self._replicates), ledger.days + 1)
+            stock = self._by_replicate.setdefault(STOCKS[series], np.zeros(shape, np.int64))
+            stock[row] = sum(delivered)
+        for series, day, people, is_from_stock in response.desk.handed_out:
+            events.count_people(ledger, _HANDED_OUT[series], day, people)
+            if is_from_stock:
+                self._by_replicate[STOCKS[series]][row, day:] -= len(people)
+
+    def _add_by_place(self, cases: NDArray[Any], courses: NDArray[Any], totals: list[Any]) -> None:
+        start, sizes, profiles = self._census.memberships
+        number = np.arange(len(cases)).repeat(sizes[cases["person"]])
+        members = cases[number]
+        members["person"], members["generation"] = rows.positions(start, cases["person"]), 0
+        ledger = Ledger(profiles, np.zeros_like(self._by_age[0]), self._by_place, self._census.days)
+        courses = courses[number] if len(courses) else courses
+        events.count_cases(ledger, members, courses, *map(np.zeros_like, totals))
+
+    def tallies(self, line_lists: list[NDArray[Any]]) -> Tallies:
+        census = self._census
+        people = np.bincount(census.band_of_age, census.population.people_by_age).astype(np.int32)
+        by_age = self._series(np.moveaxis(self._by_age, 1, 0)[:, :, :-1], with_states=True)
+        by_age["immune"] = self._immune.repeat(census.days + 1, axis=1)
+        by_age["susceptible"] += people - self._immune
+        by_area, by_place = (
+            {name: counts[0].T for name, counts in self._series(each[:, None, :-1, :-1]).items()}
+            for each in (self._by_area, self._by_place)
+        )
         return Tallies(
             replicates=np.array(self._replicates, np.int32),
-            age_bands=np.array(self._bands),
-            by_age={
-                "susceptible": people - self._immune - infected,
-                "exposed": infected - infectious,
-                "infectious": infectious - recovered - dead,
-                "recovered": recovered,
-                "dead": dead,
-                "immune": self._immune.repeat(infected.shape[1], axis=1),
-                "new_infections": events[_INFECTED].copy(),
-            },
-            by_area=_series(self._by_area),
-            by_place={} if self._by_place is None else _series(self._by_place),
-            start_days=start_days,
+            age_bands=np.array(census.bands),
+            by_age=by_age,
+            by_area=by_area,
+            by_place=by_place if census.is_by_place else {},
+            by_replicate=self._by_replicate,
+            spells=np.array(self._spells, SPELL),
             line_list=np.concatenate([np.empty(0, LINE_LIST), *line_lists]),
         )
 
+    def _series(self, new: NDArray[np.int32], with_states: bool = False) -> dict[str, Any]:
+        """From (events, replicates, days + 1, groups). Those that are all zero may be left out."""
 
-def _series(events: NDArray[np.int64]) -> dict[str, NDArray[np.int64]]:
-    events = events[:-1, :-1].T
-    infectious = (events[_INFECTIOUS] - events[_RECOVERED] - events[_DIED]).cumsum(axis=1)
-    return {"new_infections": events[_INFECTED].copy(), "infectious": infectious}
+        def so_far(changes: NDArray[np.int32]) -> NDArray[np.int32]:
+            return changes.cumsum(axis=1, dtype=np.int32)
 
-
-@hot
-def _count(
-    cases: NDArray[Any],
-    age: NDArray[np.uint8],
-    area: NDArray[np.int32],
-    band_of_age: NDArray[np.uint8],
-    by_age: NDArray[np.int32],
-    by_area: NDArray[np.int64],
-) -> None:
-    after_the_run = len(by_age) - 1
-    for number in range(len(cases)):
-        prefetch(area, cases[min(number + 16, len(cases) - 1)].person)
-        case = cases[number]
-        band, home = band_of_age[age[case.person]], area[case.person]
-        for event, time in (
-            (_INFECTED, float(case.day)),
-            (_INFECTIOUS, case.onset),
-            (_DIED if case.dies else _RECOVERED, case.end),
-        ):
-            day = math.ceil(min(time, after_the_run) - _ROUNDING_DAYS)
-            by_age[day, band, event] += 1
-            by_area[day, home, event] += 1
+        infectious = so_far(new[events.INFECTIOUS] - new[events.CLEARED])
+        series = {"new_infections": new[events.INFECTED], "infectious": infectious}
+        died = waned = np.int32(0)
+        if self._census.has_courses:
+            died, waned, is_open = new[events.DIED], new[events.WANED], self._census.is_open
+            more = {
+                "new_ill": new[events.ILL],
+                "ill": so_far(new[events.ILL] - new[events.WELL]),
+                "new_reported": new[events.REPORTED],
+                "admissions": new[events.ADMITTED],
+                "ward": so_far(new[events.WARD]),
+                "intensive_care": so_far(new[events.INTENSIVE_CARE]),
+                "dead": so_far(died),
+                "absent_from_school": so_far(new[events.OFF_SCHOOL]) * is_open["school"][:, None],
+                "absent_from_work": so_far(new[events.OFF_WORK]) * is_open["work"][:, None],
+                "doses": new[events.DOSED],
+                "courses": new[events.TREATED],
+            }
+            series |= {name: counts for name, counts in more.items() if counts.any()}
+        else:
+            onsets = new[events.INFECTIOUS]
+            series |= {"new_ill": onsets, "ill": infectious, "new_reported": onsets}
+        if with_states:
+            series["susceptible"] = so_far(waned - new[events.INFECTED])
+            series["exposed"] = so_far(new[events.INFECTED] - new[events.INFECTIOUS])
+            series["recovered"] = so_far(new[events.CLEARED] - died - waned)
+            series = {name: np.ascontiguousarray(counts) for name, counts in series.items()}
+        return series
 
 
 def line_list(replicate: int, cases: NDArray[Any]) -> NDArray[Any]:

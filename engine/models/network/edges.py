@@ -7,81 +7,136 @@ force. On that day measures may refuse it, and the next such day is drawn.
 import math
 from typing import Any
 
-from engine.compiled import hot
+from engine.compiled import inner
 from engine.draws import Draw, Key, branch, uniform
-from engine.models.network import agenda
-from engine.models.network.cases import infect, key_for
+from engine.models.network import agenda, fetching
+from engine.models.network.cases import infect, key_for, within
+from engine.models.network.course import contact_ends, course_of, departure
 from engine.models.network.hazard import (
-    NEVER,
+    NO_DAY,
     hazard_per_hour,
     hours_at,
     hours_on,
     transmission_day,
 )
 from engine.models.network.model import Model
-from engine.models.network.outbreak import OUT_OF_REACH, SUSCEPTIBLE, Outbreak
-from engine.scenario.measures.base import Levers
+from engine.models.network.outbreak import INFECTED_TODAY, OUT_OF_REACH, SUSCEPTIBLE, Outbreak
+from engine.models.network.thinning import beta_left, hours_left
+from engine.population.parts import NONE
+from engine.scenario.measures.shared.levers import Levers
 
 
-@hot
-def schedule(model: Model, outbreak: Outbreak, number: int) -> None:
-    case, contacts = outbreak.cases[number], model.contacts
+@inner
+def schedule(model: Model, outbreak: Outbreak, number: int, key: Key) -> None:
+    case, course, contacts = (
+        outbreak.cases[number],
+        course_of(model, outbreak, number),
+        model.contacts,
+    )
+    beta1 = model.beta1[model.age[case.person]] * course.strength
     # No contact's chance is above its layer's reach, so one comparison settles most of them.
-    most = hazard_per_hour(model, model.beta1[model.age[case.person]] * model.largest_beta2)
+    most = hazard_per_hour(model, beta1 * model.largest_beta2)
     for layer in range(len(outbreak.reach)):
-        hours = hours_at(model, layer, case.end) - hours_at(model, layer, case.onset)
-        outbreak.reach[layer] = most * hours
+        until = hours_at(model, layer, contact_ends(model, case, course, layer))
+        outbreak.reach[layer] = most * (until - hours_at(model, layer, case.onset))
     for slot in range(contacts.start[case.person], contacts.start[case.person + 1]):
-        layer, target = contacts.layer[slot], contacts.person[slot]
-        draw = uniform(key_for(outbreak, Draw.TRANSMISSION, slot))
-        within_reach = draw < outbreak.reach[layer] * _weight(model, slot)
-        if within_reach and outbreak.status[target] == SUSCEPTIBLE:
-            hazard = _hazard(model, case.person, target, slot)
-            day = transmission_day(model, layer, case.onset, case.end, hazard, draw)
-            if day != NEVER:
-                agenda.add(outbreak.agenda, day, target, number, slot, layer)
+        layer, draw = contacts.layer[slot], uniform(within(key, Draw.TRANSMISSION, slot))
+        if draw < outbreak.reach[layer] * _weight(model, slot):
+            prospect = outbreak.prospects[outbreak.totals[0].prospects]
+            prospect.draw, prospect.case, prospect.slot = draw, number, slot
+            prospect.target, prospect.layer = contacts.person[slot], layer
+            fetching.for_prospect(model, outbreak, prospect.target)
+            outbreak.totals[0].prospects += 1
+            if outbreak.totals[0].prospects == len(outbreak.prospects):
+                settle_prospects(model, outbreak)
 
 
-@hot
+@inner
+def settle_prospects(model: Model, outbreak: Outbreak) -> None:
+    """Put them on the agenda. They wait in a batch so that their states are fetched together."""
+    for position in range(outbreak.totals[0].prospects):
+        prospect = outbreak.prospects[position]
+        case, course = outbreak.cases[prospect.case], course_of(model, outbreak, prospect.case)
+        target, slot, layer = prospect.target, prospect.slot, prospect.layer
+        if _may_be_susceptible(model, outbreak, target, case.end):
+            beta1 = model.beta1[model.age[case.person]] * course.strength
+            hazard, end = (
+                _hazard(model, beta1, target, slot),
+                contact_ends(model, case, course, layer),
+            )
+            day = transmission_day(model, layer, case.onset, end, hazard, prospect.draw)
+            if day != NO_DAY:
+                agenda.add(outbreak.agenda, day, target, prospect.case, slot, layer)
+    outbreak.totals[0].prospects = 0
+
+
+@inner
 def deliver(model: Model, outbreak: Outbreak, levers: Levers, day: int, due: Any) -> None:
-    if outbreak.status[due.target] == OUT_OF_REACH:
-        return
-    if _passes_measures(model, outbreak, levers, day, due):
-        tie = _key(outbreak, Draw.TIE, due.slot, day)
-        infect(outbreak, due.target, day, due.case, due.layer, tie)
-        return
-    source = outbreak.cases[due.case]
-    hazard = _hazard(model, source.person, due.target, due.slot)
-    draw = uniform(_key(outbreak, Draw.TRANSMISSION, due.slot, day))
-    later = transmission_day(model, due.layer, day, source.end, hazard, draw)
-    if later != NEVER:
-        agenda.add(outbreak.agenda, later, due.target, due.case, due.slot, due.layer)
+    is_refused = False
+    if outbreak.status[due.target] < OUT_OF_REACH:
+        is_refused = model.has_courses and not _is_accepted(model, outbreak, levers, day, due)
+        if not is_refused:
+            tie = _key(outbreak, Draw.TIE, due.slot, day)
+            infect(outbreak, due.target, day, due.case, due.layer, tie)
+    if is_refused or model.wanes:
+        _draw_again(model, outbreak, day, due)
 
 
-@hot
-def _passes_measures(model: Model, outbreak: Outbreak, levers: Levers, day: int, due: Any) -> bool:
-    """Thinning: accept with the day's chance under measures over its chance without."""
-    left = levers.layer_hours[due.layer]
-    if left == 1:
-        return True
-    source = outbreak.cases[due.case]
-    hours = hours_on(model, due.layer, day, source.onset, source.end)
-    dose = hours * _hazard(model, source.person, due.target, due.slot)
+@inner
+def _is_accepted(model: Model, outbreak: Outbreak, levers: Levers, day: int, due: Any) -> bool:
+    """Thinning: accept with the day's chance as things stand over the chance that was drawn."""
+    case, course = outbreak.cases[due.case], outbreak.courses[due.case]
+    place = model.contacts.place[due.slot] if len(levers.in_place) else NONE
+    hours = hours_left(model, levers, case.person, due.target, due.layer, place)
+    beta = beta_left(model, outbreak, levers, case.person, due.target)
+    if hours * beta == 0 or (hours * beta == 1 and departure(course) >= day):
+        return hours * beta == 1
+    beta1 = model.beta1[model.age[case.person]] * course.strength
+    end = contact_ends(model, case, course, due.layer)
+    hazard = _hazard(model, beta1, due.target, due.slot)
+    drawn = hazard * hours_on(model, due.layer, day, case.onset, end)
+    hours *= hours_on(model, due.layer, day, case.onset, min(end, departure(course)))
+    dose = hours * (hazard if beta == 1 else _hazard(model, beta1 * beta, due.target, due.slot))
     draw = uniform(_key(outbreak, Draw.THINNING, due.slot, day))
-    return draw * -math.expm1(-dose) < -math.expm1(-dose * left)
+    # The first two tests are only quick bounds on the third.
+    if draw * drawn < dose or draw * drawn * (1 - drawn / 2) > dose:
+        return draw * drawn < dose
+    return draw * -math.expm1(-drawn) < -math.expm1(-dose)
 
 
-@hot
-def _hazard(model: Model, source: int, target: int, slot: int) -> float:
-    beta = model.beta1[model.age[source]] * model.beta2[model.age[target]]
-    return hazard_per_hour(model, beta) * _weight(model, slot)
+@inner
+def _draw_again(model: Model, outbreak: Outbreak, day: int, due: Any) -> None:
+    case, course = outbreak.cases[due.case], outbreak.courses[due.case]
+    end = contact_ends(model, case, course, due.layer)
+    if min(end, departure(course)) > day and _may_be_susceptible(model, outbreak, due.target, end):
+        beta1 = model.beta1[model.age[case.person]] * course.strength
+        hazard = _hazard(model, beta1, due.target, due.slot)
+        draw = uniform(_key(outbreak, Draw.TRANSMISSION, due.slot, day))
+        later = transmission_day(model, due.layer, day, end, hazard, draw)
+        if later != NO_DAY:
+            agenda.add(outbreak.agenda, later, due.target, due.case, due.slot, due.layer)
 
 
-@hot
+@inner
+def _may_be_susceptible(model: Model, outbreak: Outbreak, person: int, until: float) -> bool:
+    status = outbreak.status[person]
+    if status == SUSCEPTIBLE or not model.wanes:
+        return status == SUSCEPTIBLE
+    if status == INFECTED_TODAY:
+        return True
+    return status == OUT_OF_REACH and outbreak.fates[person].waned < until
+
+
+@inner
+def _hazard(model: Model, beta1: float, target: int, slot: int) -> float:
+    return hazard_per_hour(model, beta1 * model.beta2[model.age[target]]) * _weight(model, slot)
+
+
+@inner
 def _weight(model: Model, slot: int) -> float:
     return float(model.contacts.weight[slot]) if len(model.contacts.weight) else 1.0
 
 
-@hot
+@inner
 def _key(outbreak: Outbreak, purpose: Draw, slot: int, day: int) -> Key:
     return branch(key_for(outbreak, purpose, slot), day)

@@ -6,14 +6,14 @@ exponential, and one draw gives its day.
 
 import math
 
-from engine.compiled import hot
+from engine.compiled import inner
 from engine.models.network.model import Model
 
-NEVER = -1
+NO_DAY = -1
 _CERTAIN = 1e9  # per hour; stands for a probability of 1
 
 
-@hot
+@inner
 def hazard_per_hour(model: Model, beta: float) -> float:
     """For β = β₁·β₂."""
     if model.hours_per_chance == 0:
@@ -21,7 +21,7 @@ def hazard_per_hour(model: Model, beta: float) -> float:
     return -math.log1p(-beta) / model.hours_per_chance if beta < 1 else _CERTAIN
 
 
-@hot
+@inner
 def hours_at(model: Model, layer: int, time: float) -> float:
     """A layer's hours of contact from hour 0 until `time`, or until the run ends."""
     time = min(time, model.days)
@@ -30,21 +30,21 @@ def hours_at(model: Model, layer: int, time: float) -> float:
     return before + (time - day) * (model.hours_until[layer, day + 1] - before)
 
 
-@hot
+@inner
 def hours_on(model: Model, layer: int, day: int, start: float, end: float) -> float:
     """A layer's hours of contact on one day, between two times."""
-    part = min(end, day) - max(start, day - 1)
+    part = max(0.0, min(end, day) - max(start, day - 1))
     return part * (model.hours_until[layer, day] - model.hours_until[layer, day - 1])
 
 
-@hot
+@inner
 def transmission_day(
     model: Model, layer: int, start: float, end: float, hazard: float, draw: float
 ) -> int:
-    """The first day between two times on which a contact would transmit, or NEVER."""
+    """The first day between two times on which a contact would transmit, or NO_DAY."""
     due = hours_at(model, layer, start) - math.log1p(-draw) / hazard
     if not due < hours_at(model, layer, end):
-        return NEVER
+        return NO_DAY
     day = int(start) + 1
     while day < model.days and model.hours_until[layer, day] <= due:
         day += 1

@@ -4,95 +4,119 @@ Transmissions are put on the agenda as if no measure were in force, and measures
 their day comes. Measures therefore change nothing before they begin.
 """
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.compiled import hot, prefetch
-from engine.draws import Draw, uniform
-from engine.models.network import agenda, edges, pools
-from engine.models.network.cases import infect, key_for
-from engine.models.network.model import Model
-from engine.models.network.outbreak import (
-    NOBODY,
-    OUT_OF_REACH,
-    Outbreak,
-)
+from engine.compiled import hot, inner
+from engine.draws import Draw, Key, branch, uniform
+from engine.models.network import agenda, course, edges, fetching, pools
+from engine.models.network.cases import episode_key, infect, within
+from engine.models.network.model import INFECTIOUS, LATE, LATENT, Model
+from engine.models.network.outbreak import NOBODY, OUT_OF_REACH, SUSCEPTIBLE, Outbreak
 from engine.models.network.periods import draw_period
-from engine.scenario.measures.base import Levers
+from engine.models.network.thinning import susceptibility_left
+from engine.scenario.measures.shared.levers import Levers
 
 SHORTEST_LATENT_DAYS = 0.5  # so that nobody transmits on the day of their infection
-_LOOK_AHEAD = 8
+_TRIES_PER_IMPORT = 200
 
 
 @hot
-def start(
-    model: Model, outbreak: Outbreak, people: NDArray[np.int32], exposed: NDArray[np.bool_]
-) -> None:
-    """Day 0: the index cases are infected at hour 0."""
-    for person in people:
-        add_index_case(outbreak, person, 0)
-    for case in range(len(people)):
-        begin_case(model, outbreak, case, 0.0, exposed[case])
-
-
-@hot
-def step(model: Model, outbreak: Outbreak, levers: Levers, day: int) -> int:
-    """Run one day and return its number of infections."""
-    first = outbreak.totals[0].cases
+def step(model: Model, outbreak: Outbreak, levers: Levers, day: int, at_once: int) -> None:
+    """Run one day, or day 0 for the index cases, of which the first `at_once` skip latency."""
     # All of the day's transmissions come first, so that ties are settled before anyone begins.
-    deliver_transmissions(model, outbreak, levers, day)
-    last = outbreak.totals[0].cases
-    for case in range(first, last):
-        _look_ahead(model, outbreak, case, last)
-        begin_case(model, outbreak, case, day - 0.5, True)
-    return last - first
+    _deliver_transmissions(model, outbreak, levers, day)
+    _begin_cases(model, outbreak, levers, day, at_once)
+    if model.wanes:
+        course.wane(outbreak, day)
+
+
+@inner
+def _begin_cases(model: Model, outbreak: Outbreak, levers: Levers, day: int, at_once: int) -> None:
+    totals = outbreak.totals[0]
+    for number in range(totals.begun, totals.cases):
+        fetching.for_cases(model, outbreak, levers, number, totals.cases)
+        _begin_case(model, outbreak, levers, number, max(day - 0.5, 0.0), number >= at_once)
+    edges.settle_prospects(model, outbreak)
+    outbreak.diary[day].infections = totals.cases - totals.begun
+    totals.begun = totals.cases
 
 
 @hot
-def deliver_transmissions(model: Model, outbreak: Outbreak, levers: Levers, day: int) -> None:
-    waiting = outbreak.agenda
-    while waiting.open_page[day] != agenda.NO_PAGE:
-        for position in range(waiting.filled[day]):
-            due = waiting.pages[waiting.open_page[day], position]
-            if due.target == NOBODY:
-                pools.deliver(model, outbreak, levers, day, due)
-            else:
-                edges.deliver(model, outbreak, levers, day, due)
-        agenda.discard_page(waiting, day)
+def add_index_cases(outbreak: Outbreak, people: NDArray[np.int32]) -> None:
+    for person in people:
+        introduce(outbreak, person, 0)
 
 
 @hot
-def add_index_case(outbreak: Outbreak, person: int, day: int) -> None:
+def import_cases(
+    model: Model,
+    outbreak: Outbreak,
+    levers: Levers,
+    day: int,
+    candidates: NDArray[np.int32],
+    count: int,
+    key: Key,
+) -> None:
+    """Before a day's step. Fewer come if hardly any of the candidates can be infected."""
+    for attempt in range(_TRIES_PER_IMPORT * count):
+        person = candidates[int(uniform(branch(key, 2 * attempt)) * len(candidates))]
+        left = susceptibility_left(model, outbreak, levers, person)
+        if outbreak.status[person] == SUSCEPTIBLE and uniform(branch(key, 2 * attempt + 1)) < left:
+            introduce(outbreak, person, day)
+            count -= 1
+            if count == 0:
+                return
+
+
+@inner
+def introduce(outbreak: Outbreak, person: int, day: int) -> None:
     infect(outbreak, person, day, NOBODY, NOBODY, np.uint64(0))
 
 
-@hot
-def begin_case(model: Model, outbreak: Outbreak, number: int, time: float, exposed: bool) -> None:
+@inner
+def _deliver_transmissions(model: Model, outbreak: Outbreak, levers: Levers, day: int) -> None:
+    waiting = outbreak.agenda
+    while waiting.open_page[day] != agenda.NO_PAGE:
+        page, filled = waiting.pages[waiting.open_page[day]], waiting.filled[day]
+        for position in range(filled):
+            fetching.for_transmissions(model, outbreak, levers, page, position, filled)
+            if page[position].target < 0:
+                pools.deliver(model, outbreak, levers, day, page[position])
+            else:
+                edges.deliver(model, outbreak, levers, day, page[position])
+        agenda.discard_page(waiting, day)
+
+
+@inner
+def _begin_case(
+    model: Model, outbreak: Outbreak, levers: Levers, number: int, time: float, exposed: bool
+) -> None:
     """Draw the course of an infection that starts at `time`, and whom it would reach when."""
     case = outbreak.cases[number]
-    person, age = case.person, model.age[case.person]
+    person, periods = case.person, model.periods[model.age[case.person]]
+    key = episode_key(model, outbreak, person)
     outbreak.status[person] = OUT_OF_REACH
     case.onset = time
     if exposed:
-        latent = draw_period(model.latent, age, key_for(outbreak, Draw.LATENT_PERIOD, person))
+        latent = draw_period(periods[LATENT], within(key, Draw.LATENT_PERIOD, person))
         case.onset += max(latent, SHORTEST_LATENT_DAYS)
-    period_key = key_for(outbreak, Draw.INFECTIOUS_PERIOD, person)
-    case.end = case.onset + draw_period(model.infectious, age, period_key)
-    case.dies = uniform(key_for(outbreak, Draw.DEATH, person)) < model.fatality[age]
-    edges.schedule(model, outbreak, number)
-    pools.schedule(model, outbreak, number)
+    infectious = draw_period(periods[INFECTIOUS], within(key, Draw.INFECTIOUS_PERIOD, person))
+    case.end = case.onset + infectious
+    if model.has_courses:
+        course.draw(model, outbreak, levers, number, key)
+    _credit_infector(outbreak, case)
+    if case.generation <= model.last_generation:
+        edges.schedule(model, outbreak, number, key)
+        pools.schedule(model, outbreak, number)
 
 
-@hot
-def _look_ahead(model: Model, outbreak: Outbreak, case: int, last: int) -> None:
-    """Fetch the rows of cases further down the list, since waiting for memory is the main cost."""
-    if case + 2 * _LOOK_AHEAD < last:
-        person = outbreak.cases[case + 2 * _LOOK_AHEAD].person
-        prefetch(model.contacts.start, person)
-        prefetch(model.pools.seat_start, person)
-        prefetch(model.age, person)
-    if case + _LOOK_AHEAD < last:
-        slot = model.contacts.start[outbreak.cases[case + _LOOK_AHEAD].person]
-        prefetch(model.contacts.person, slot)
-        prefetch(model.contacts.person, slot + 12)
-        prefetch(model.contacts.layer, slot)
+@inner
+def _credit_infector(outbreak: Outbreak, case: Any) -> None:
+    case.generation = 0
+    if case.infector != NOBODY:
+        infector = outbreak.cases[case.infector]
+        case.generation = min(infector.generation + 1, LATE)
+        outbreak.diary[infector.day].offspring += 1

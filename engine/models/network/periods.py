@@ -1,51 +1,64 @@
 """Drawing a period's length from its distribution."""
 
 import math
-from typing import NamedTuple, get_args
+from collections.abc import Sequence
+from typing import Any, get_args
 
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.compiled import hot
+from engine.compiled import compiled, inner
 from engine.draws import Key, branch, normal, uniform
+from engine.population.parts import UNKNOWN_AGE
 from engine.scenario.ages import age_table
-from engine.scenario.disease import Distribution, Period
+from engine.scenario.period import Distribution, Period
 
 FIXED, NORMAL, LOGNORMAL, EXPONENTIAL, GAMMA, POISSON = range(len(get_args(Distribution)))
+# A draw is `scale` times a draw from the distribution whose shape parameter is `spread`.
+PERIOD = np.dtype([("distribution", np.int64), ("scale", np.float64), ("spread", np.float64)])
 
 
-class PeriodTable(NamedTuple):
-    distribution: int
-    mean: NDArray[np.float64]  # days, by age
-    sd: NDArray[np.float64]
+def period_table(periods: Sequence[Period]) -> NDArray[Any]:
+    """(ages, periods) of PERIOD."""
+    table = np.empty((UNKNOWN_AGE + 1, len(periods)), PERIOD)
+    for column, period in zip(table.T, periods, strict=True):
+        mean, sd = age_table(period.days), age_table(period.sd or 0.0)
+        kind = get_args(Distribution).index(period.distribution)
+        is_fixed = (mean == 0) | (sd < 1e-9 * mean if kind in (NORMAL, LOGNORMAL, GAMMA) else False)
+        ratio = np.where(is_fixed, 1, sd) / np.where(is_fixed, 1, mean)
+        forms: dict[int, tuple[Any, Any]] = {
+            NORMAL: (mean, ratio),
+            LOGNORMAL: (mean / np.sqrt(1 + ratio**2), np.sqrt(np.log1p(ratio**2))),
+            GAMMA: (mean * ratio**2, 1 / np.maximum(ratio**2, 1e-300)),
+            POISSON: (1.0, mean),
+        }
+        scale, shape = forms.get(kind, (mean, 0.0))
+        column["distribution"] = np.where(is_fixed, FIXED, kind)
+        column["scale"], column["spread"] = np.where(is_fixed, mean, scale), shape
+    return table
 
 
-def period_table(period: Period | None) -> PeriodTable:
-    period = period or Period(days=0)
-    distribution = get_args(Distribution).index(period.distribution)
-    return PeriodTable(distribution, age_table(period.days), age_table(period.sd or 0.0))
+@inner
+def draw_period(period: Any, key: Key) -> float:
+    if period.distribution == FIXED:
+        return period.scale
+    return period.scale * draw_unscaled(period.distribution, period.spread, key)
 
 
-@hot
-def draw_period(table: PeriodTable, age: int, key: Key) -> float:
-    mean, sd = table.mean[age], table.sd[age]
-    if table.distribution == FIXED or mean == 0:
-        return mean
-    if table.distribution == EXPONENTIAL:
-        return -mean * math.log(uniform(key))
-    if table.distribution == POISSON:
-        return _poisson(mean, key)
-    if sd < 1e-9 * mean:
-        return mean
-    if table.distribution == NORMAL:
-        return max(0.0, mean + sd * normal(key))
-    if table.distribution == LOGNORMAL:
-        variance = math.log1p((sd / mean) ** 2)
-        return mean * math.exp(math.sqrt(variance) * normal(key) - variance / 2)
-    return sd * sd / mean * unit_gamma((mean / sd) ** 2, key)
+@compiled
+def draw_unscaled(distribution: int, shape: float, key: Key) -> float:
+    if distribution == GAMMA:
+        return _gamma(shape, key)
+    if distribution == LOGNORMAL:
+        return math.exp(shape * normal(key))
+    if distribution == NORMAL:
+        return max(0.0, 1 + shape * normal(key))
+    if distribution == EXPONENTIAL:
+        return -math.log(uniform(key))
+    return _poisson(shape, key)
 
 
-@hot
+@inner
 def _poisson(mean: float, key: Key) -> float:
     remaining, chance, count = uniform(key), math.exp(-mean), 0.0
     while remaining > chance > 0:
@@ -55,8 +68,8 @@ def _poisson(mean: float, key: Key) -> float:
     return count
 
 
-@hot
-def unit_gamma(shape: float, key: Key) -> float:
+@inner
+def _gamma(shape: float, key: Key) -> float:
     """Gamma with scale 1, by Marsaglia and Tsang's method (2000)."""
     boost = 1.0
     if shape < 1:

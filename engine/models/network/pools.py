@@ -5,68 +5,124 @@ susceptible partner, with no measure in force, are drawn. Each is then thinned t
 """
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
-from engine.compiled import hot
+from engine.compiled import inner
 from engine.draws import Draw, Key, branch, uniform
 from engine.models.network import agenda
 from engine.models.network.cases import infect, key_for
+from engine.models.network.course import contact_ends, course_of, departure
 from engine.models.network.hazard import hazard_per_hour, hours_on
 from engine.models.network.model import Model
-from engine.models.network.outbreak import NOBODY, OUT_OF_REACH, Outbreak
-from engine.population.parts import Pools
-from engine.scenario.measures.base import Levers
+from engine.models.network.outbreak import NEVER, OUT_OF_REACH, Outbreak
+from engine.models.network.thinning import beta_left, hours_left
+from engine.population.parts import NONE, Pools
+from engine.scenario.measures.shared.levers import Levers
+
+# Kinds of meeting: face to face, through surfaces, and as a patient.
+CLOSE, INDIRECT, ON_A_WARD = -1, -2, -3
 
 
-@hot
+class Meetings(NamedTuple):
+    """A case's meetings of one kind in one circle."""
+
+    kind: int
+    circle: int
+    per_day: float
+    start: float
+    end: float
+    beta1: float
+    key: Key
+
+
+@inner
 def schedule(model: Model, outbreak: Outbreak, number: int) -> None:
-    case, seat_start = outbreak.cases[number], model.pools.seat_start
-    if len(seat_start):
-        for seat in range(seat_start[case.person], seat_start[case.person + 1]):
-            _schedule_seat(model, outbreak, number, seat, int(min(case.onset, model.days)) + 1)
+    person, pools = outbreak.cases[number].person, model.pools
+    if len(pools.seat_start) == 0:
+        return
+    for seat in range(pools.seat_start[person], pools.seat_start[person + 1]):
+        has_surfaces = model.indirect_rate[pools.layer[pools.seat_circle[seat]]] > 0
+        for kind in range(INDIRECT if has_surfaces else CLOSE, 0):
+            _schedule(
+                model, outbreak, number, seat, _meetings(model, outbreak, number, kind, seat), 1
+            )
+    is_patient = course_of(model, outbreak, number).admission != NEVER
+    ward = model.ward_circle[model.area[person]] if is_patient else NONE
+    if ward != NONE:
+        _schedule(
+            model, outbreak, number, ward, _meetings(model, outbreak, number, ON_A_WARD, ward), 1
+        )
 
 
-@hot
-def _schedule_seat(
-    model: Model, outbreak: Outbreak, number: int, seat: int, first_day: int
+@inner
+def _meetings(model: Model, outbreak: Outbreak, number: int, kind: int, slot: int) -> Meetings:
+    """`slot` is a seat, or for a patient the ward's circle."""
+    case, course, pools = outbreak.cases[number], course_of(model, outbreak, number), model.pools
+    age = model.age[case.person]
+    circle = slot if kind == ON_A_WARD else pools.seat_circle[slot]
+    per_day, beta1 = pools.contacts_per_day[circle], model.beta1[age]
+    start, end = case.onset, contact_ends(model, case, course, pools.layer[circle])
+    key = key_for(outbreak, Draw.MEETING, slot)
+    if kind == INDIRECT:
+        per_day, key = model.companions[circle], key_for(outbreak, Draw.INDIRECT_MEETING, slot)
+        beta1 = model.indirect_rate[pools.layer[circle]] * model.by_age[age].infectiousness
+    elif kind == ON_A_WARD:
+        start, end = course.admission, min(case.end, course.discharge)
+        key = key_for(outbreak, Draw.WARD_MEETING, case.person)
+    return Meetings(int(kind), int(circle), per_day, start, end, beta1 * course.strength, key)
+
+
+@inner
+def _hazard(model: Model, meetings: Meetings, beta2: float) -> float:
+    beta = meetings.beta1 * beta2
+    return beta if meetings.kind == INDIRECT else hazard_per_hour(model, beta)
+
+
+@inner
+def _schedule(
+    model: Model, outbreak: Outbreak, number: int, slot: int, meetings: Meetings, first_day: int
 ) -> None:
-    """Put the seat on the agenda for its next day with a risky meeting, if there is one."""
-    case, circle = outbreak.cases[number], model.pools.seat_circle[seat]
-    layer, contacts = model.pools.layer[circle], model.pools.contacts_per_day[circle]
-    most = hazard_per_hour(model, model.beta1[model.age[case.person]] * model.largest_beta2)
-    key = key_for(outbreak, Draw.MEETING, seat)
-    for day in range(first_day, math.ceil(min(case.end, model.days)) + 1):
-        dose = most * hours_on(model, layer, day, case.onset, case.end)
-        draw = uniform(branch(key, day))
+    """Put them on the agenda for their next day with a risky meeting, if there is one."""
+    layer, most = model.pools.layer[meetings.circle], _hazard(model, meetings, model.largest_beta2)
+    first_day = max(first_day, int(min(meetings.start, model.days)) + 1)
+    for day in range(first_day, math.ceil(min(meetings.end, model.days)) + 1):
+        dose = most * hours_on(model, layer, day, meetings.start, meetings.end)
+        draw, per_day = uniform(branch(meetings.key, day)), meetings.per_day
         # The first test is only a quick bound on the second.
-        if draw < contacts * dose and -math.log1p(-draw) < contacts * -math.expm1(-dose):
-            agenda.add(outbreak.agenda, day, NOBODY, number, seat, layer)
+        if draw < per_day * dose and -math.log1p(-draw) < per_day * -math.expm1(-dose):
+            agenda.add(outbreak.agenda, day, meetings.kind, number, slot, layer)
             return
 
 
-@hot
+@inner
 def deliver(model: Model, outbreak: Outbreak, levers: Levers, day: int, due: Any) -> None:
-    source, circle = outbreak.cases[due.case], model.pools.seat_circle[due.slot]
-    beta1 = model.beta1[model.age[source.person]]
-    hours = hours_on(model, due.layer, day, source.onset, source.end)
-    most = -math.expm1(-hazard_per_hour(model, beta1 * model.largest_beta2) * hours)
+    meetings = _meetings(model, outbreak, due.case, due.target, due.slot)
+    source, course = outbreak.cases[due.case].person, course_of(model, outbreak, due.case)
+    leaves = course.death if meetings.kind == ON_A_WARD else departure(course)
+    drawn = hours_on(model, due.layer, day, meetings.start, meetings.end)
+    most = -math.expm1(-_hazard(model, meetings, model.largest_beta2) * drawn)
+    hours = hours_on(model, due.layer, day, meetings.start, min(meetings.end, leaves))
     # The meetings are the points of a Poisson process that fall within this length.
-    room = model.pools.contacts_per_day[circle] * most
-    key = branch(key_for(outbreak, Draw.MEETING, due.slot), day)
-    room += math.log1p(-uniform(key))
+    key, place = branch(meetings.key, day), model.pools.place[meetings.circle]
+    room = meetings.per_day * most + math.log1p(-uniform(key))
     while room > 0:
-        target = _partner(model.pools, circle, source.person, branch(key, 0))
-        if outbreak.status[target] != OUT_OF_REACH:
-            hazard = hazard_per_hour(model, beta1 * model.beta2[model.age[target]])
-            chance = -math.expm1(-hazard * hours * levers.layer_hours[due.layer])
-            if uniform(branch(key, 1)) * most < chance:
+        target = _partner(model.pools, meetings.circle, source, branch(key, 0))
+        if outbreak.status[target] < OUT_OF_REACH:
+            beta2 = model.beta2[model.age[target]] * beta_left(
+                model, outbreak, levers, source, target
+            )
+            left = hours * hours_left(model, levers, source, target, due.layer, place)
+            if uniform(branch(key, 1)) * most < -math.expm1(
+                -_hazard(model, meetings, beta2) * left
+            ):
                 infect(outbreak, target, day, due.case, due.layer, branch(key, 2))
         key = branch(key, 3)
         room += math.log1p(-uniform(key))
-    _schedule_seat(model, outbreak, due.case, due.slot, day + 1)
+    if leaves > day:
+        _schedule(model, outbreak, due.case, due.slot, meetings, day + 1)
 
 
-@hot
+@inner
 def _partner(pools: Pools, circle: int, person: int, key: Key) -> int:
     choice, draw = pools.choice_start[circle], uniform(key)
     while choice + 1 < pools.choice_start[circle + 1] and pools.choice_share[choice] < draw:

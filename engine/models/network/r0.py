@@ -5,31 +5,21 @@ degrees allows for. The trials are small outbreaks, each from one random person 
 immune, run by the kernel itself on draws that belong to no scenario's seed.
 """
 
-import contextlib
-import hashlib
-import json
 import math
-from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.compiled import cache_folder, hot
+from engine.compiled import hot, inner
 from engine.draws import Draw, Key, branch, derive, uniform
 from engine.errors import InputError, Problem
 from engine.models.network import kernel
-from engine.models.network.model import Model, make_model
-from engine.models.network.outbreak import (
-    OUT_OF_REACH,
-    SUSCEPTIBLE,
-    Outbreak,
-    new_outbreak,
-)
-from engine.models.network.response import levers_at_rest
-from engine.population.parts import Layer
+from engine.models.network.model import Model, Solution, make_model
+from engine.models.network.outbreak import SUSCEPTIBLE, Outbreak, new_outbreak
 from engine.population.population import Population
-from engine.scenario.disease import Disease
-from engine.scenario.measures.base import Levers
+from engine.scenario.ages import age_table
+from engine.scenario.measures.shared.levers import Levers, no_levers
+from engine.scenario.scenario import Scenario
 
 MOST_GENERATIONS = 3
 _PILOT_CASES, _FULL_CASES = 40_000, 700_000
@@ -37,41 +27,43 @@ _STEP = 1.5
 _MOST_STEPS = 30
 _TRIAL_DAYS = 20_000
 _CLOSE_ENOUGH = 0.02
+_NEGLIGIBLE = 1e-4
 _PROPORTIONAL_BELOW = 0.1
 
 
-def solve_r0(population: Population, disease: Disease, layers: Sequence[Layer]) -> float:
-    """The rate per hour of contact. It is worked out once for each population and disease."""
-    spread = disease.model_dump(mode="json", exclude={"immune", "immune_count", "fatality"})
-    digest = hashlib.sha256(json.dumps([population.hash, spread, layers]).encode()).hexdigest()
-    remembered = cache_folder() / f"rate-{digest[:32]}.json"
-    try:
-        return float(json.loads(remembered.read_text())["rate"])
-    except (OSError, ValueError):
-        rate = _Solver(population, disease, layers).solve(disease.transmission.r0 or 0)
-    with contextlib.suppress(OSError):
-        remembered.write_text(json.dumps({"rate": rate}))
-    return rate
+def bearing_on_r0(scenario: Scenario) -> Scenario:
+    """The scenario without all that `r0` leaves out, such as immunity, season and holidays."""
+    unheeded = {"preset", "immune", "immune_count", "reporting", "waning", "drift", "season"}
+    if scenario.disease.death == "at_end":
+        unheeded.add("fatality")
+    layers = {
+        name: layer.model_dump(exclude={"holidays"}) for name, layer in scenario.layers.items()
+    }
+    disease = scenario.disease.model_dump(exclude=unheeded)
+    return Scenario.from_dict({"days": 1, "disease": disease, "layers": layers, "index_cases": []})
+
+
+def solve_r0(scenario: Scenario, population: Population) -> Solution:
+    return Solution(_Solver(scenario, population).solve(scenario.disease.transmission.r0 or 0))
+
+
+def exposure(model: Model, scenario: Scenario, population: Population) -> float:
+    """Roughly the hours of contact in a case's infectious period, to say where a search starts."""
+    contacts, pools, layers = model.contacts, model.pools, len(model.hours_until)
+    slots = np.bincount(contacts.layer, contacts.weight if len(contacts.weight) else None, layers)
+    seats = np.bincount(pools.layer, pools.contacts_per_day * np.diff(pools.crowd_start), layers)
+    daily_hours = (slots + seats) @ model.hours_until[:, -1] / (model.days + 1) / len(population)
+    by_age = model.beta1 * model.beta2 * age_table(scenario.disease.infectious.days)
+    return float(daily_hours * np.average(by_age, weights=population.people_by_age)) or 1.0
 
 
 class _Solver:
-    def __init__(self, population: Population, disease: Disease, layers: Sequence[Layer]) -> None:
+    def __init__(self, scenario: Scenario, population: Population) -> None:
         self._people = len(population)
-        self._model = make_model(population, disease, layers, _TRIAL_DAYS, 0, solved_rate=1.0)
+        endless = scenario.model_copy(update={"days": _TRIAL_DAYS})
+        self._model = make_model(endless, population, Solution(1.0))
         self._outbreak = new_outbreak(self._model)
-        self._levers = levers_at_rest(len(layers))
-        self._generation = np.empty(len(population), np.int8)
-        # The hours of contact in an average case's infectious period, to say where to start.
-        contacts = population.contacts
-        weights = contacts.weight if len(contacts.weight) else None
-        slots = np.bincount(contacts.layer, weights, len(layers))
-        pools, circle = population.pools, population.pools.seat_circle
-        slots = slots + np.bincount(
-            pools.layer[circle], pools.contacts_per_day[circle], len(layers)
-        )
-        daily_hours = slots @ self._model.hours_until[:, 7] / 7 / len(population)
-        by_age = self._model.beta1 * self._model.beta2 * self._model.infectious.mean
-        self._exposure = float(daily_hours * np.average(by_age, weights=population.people_by_age))
+        self._exposure = exposure(self._model, scenario, population)
 
     def solve(self, r0: float) -> float:
         if r0 < _PROPORTIONAL_BELOW:  # trials would see too few cases
@@ -104,9 +96,12 @@ class _Solver:
 
     def _climb(self, r0: float, generations: float) -> tuple[list[float], list[float]]:
         """Rates in rising steps and what each reaches, from below `r0` to the first above it."""
-        rates = [min(r0, 1) / (self._exposure or 1)]
+        rates = [min(r0, 1) / self._exposure]
         while (reached := [self._measure(rates[0], generations, _PILOT_CASES)])[0] >= r0:
             rates[0] /= _STEP
+            if rates[0] * self._exposure < _NEGLIGIBLE:
+                message = "Indirect transmission alone exceeds this. Lower indirect_chance."
+                raise InputError(Problem("disease.transmission.r0", message))
         while reached[-1] < r0 and len(rates) < _MOST_STEPS:
             rates.append(rates[-1] * _STEP)
             reached.append(self._measure(rates[-1], generations, _PILOT_CASES))
@@ -130,10 +125,10 @@ class _Solver:
         )
 
     def _measure(self, rate: float, generations: float, cases: int, sample: int = 0) -> float:
-        model = self._model._replace(beta1=self._model.beta1 * rate)
-        key = derive(0, Draw.TRIAL_OUTBREAK, sample)
-        sizes = np.zeros(math.ceil(generations) + 3, np.int64)
-        _count_generations(model, self._outbreak, self._levers, self._generation, sizes, cases, key)
+        last = math.ceil(generations) + 1
+        model = self._model._replace(beta1=self._model.beta1 * rate, last_generation=last)
+        key, sizes = derive(0, Draw.TRIAL_OUTBREAK, sample), np.zeros(last + 2, np.int64)
+        _count_generations(model, self._outbreak, no_levers(), sizes, cases, key)
         offspring = sizes[2:-1].cumsum() / np.maximum(sizes[1:-2].cumsum(), 1)
         return float(np.interp(generations, np.arange(len(offspring)) + 1, offspring))
 
@@ -143,7 +138,6 @@ def _count_generations(
     model: Model,
     outbreak: Outbreak,
     levers: Levers,
-    generation: NDArray[np.int8],
     sizes: NDArray[np.int64],
     cases_left: int,
     key: Key,
@@ -154,38 +148,21 @@ def _count_generations(
     """
     trial = 0
     while cases_left > 0:
-        _run_trial(model, outbreak, levers, generation, len(sizes) - 2, branch(key, trial))
+        _run_trial(model, outbreak, levers, branch(key, trial))
         for case in range(outbreak.totals[0].cases):
-            sizes[generation[case]] += 1
+            sizes[outbreak.cases[case].generation] += 1
             outbreak.status[outbreak.cases[case].person] = SUSCEPTIBLE
         cases_left -= outbreak.totals[0].cases
         trial += 1
 
 
-@hot
-def _run_trial(
-    model: Model,
-    outbreak: Outbreak,
-    levers: Levers,
-    generation: NDArray[np.int8],
-    last_to_transmit: int,
-    key: Key,
-) -> None:
+@inner
+def _run_trial(model: Model, outbreak: Outbreak, levers: Levers, key: Key) -> None:
     totals = outbreak.totals[0]
-    totals.key, totals.cases = key, 0
+    totals.key, totals.cases, totals.begun = key, 0, 0
     choice = branch(key, Draw.INDEX_CASE.value)
-    person = int(uniform(branch(choice, 0)) * len(model.age))
     day = 1 + int(uniform(branch(choice, 1)) * 7)
-    kernel.add_index_case(outbreak, person, day)
-    first = 0
-    while True:
-        for number in range(first, totals.cases):
-            case = outbreak.cases[number]
-            generation[number] = generation[case.infector] + 1 if number else 0
-            outbreak.status[case.person] = OUT_OF_REACH
-            if generation[number] <= last_to_transmit:
-                kernel.begin_case(model, outbreak, number, day - 0.5, True)
-        if outbreak.agenda.books[0].waiting == 0:
-            return
-        first, day = totals.cases, day + 1
-        kernel.deliver_transmissions(model, outbreak, levers, day)
+    kernel.introduce(outbreak, int(uniform(branch(choice, 0)) * len(model.age)), day)
+    while totals.begun == 0 or outbreak.agenda.books[0].waiting:
+        kernel.step(model, outbreak, levers, day, totals.begun)
+        day += 1

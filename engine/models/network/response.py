@@ -1,46 +1,87 @@
 """Which measures are in force, day by day, in one replicate."""
 
-from collections.abc import Sequence
+import datetime
 
-import numpy as np
-from numpy.typing import NDArray
-
+from engine.models.network.today import Present
 from engine.population.population import Population
-from engine.scenario import lookup
-from engine.scenario.measures.base import Levers
+from engine.results.tallies import NO_END
+from engine.scenario.measures.shared.desk import Absence, Desk
+from engine.scenario.measures.shared.measure import Measure
+from engine.scenario.measures.shared.trigger import History
 from engine.scenario.scenario import Scenario
+from engine.schema.section import under
 
 
-def levers_at_rest(layers: int) -> Levers:
-    return Levers(layer_hours=np.ones(layers))
+class Switch:
+    """Turns one measure on and off."""
+
+    def __init__(self, measure: Measure, start_date: datetime.date | None) -> None:
+        self._measure = measure
+        self._first = measure.start.set_day(start_date)
+        self._stop = measure.stop.set_day(start_date) if measure.stop else None
+
+    def reset(self) -> None:
+        self.spells: list[list[int]] = []  # first and last days
+        if self._measure.is_before_outbreak:
+            self.spells.append([0, 0])
+        elif self._first is not None:
+            self._add_spell(self._first)
+
+    def is_on(self, history: History, day: int) -> bool:
+        """Ask once for each day, in order."""
+        measure, stop = self._measure, self._measure.stop
+        if self.spells and stop and self._stop is None:
+            first, last = self.spells[-1]
+            if first < day <= last and stop.calls_a_stop(history, day):
+                self.spells[-1][1] = min(last, day - 1 + stop.delay_days)
+        is_idle = not self.spells or (measure.repeat and self.spells[-1][1] < day)
+        if is_idle and self._first is None and measure.start.is_reached(history, day):
+            self._add_spell(day + measure.start.delay_days)
+        return bool(self.spells) and self.spells[-1][0] <= day <= self.spells[-1][1]
+
+    def _add_spell(self, first: int) -> None:
+        last = first + self._measure.days - 1 if self._measure.days else NO_END
+        last = last if self._stop is None else min(last, self._stop - 1)
+        if max(first, 1) <= last:
+            self.spells.append([max(first, 1), last])
 
 
 class Response:
     def __init__(self, scenario: Scenario, population: Population) -> None:
-        self._measures = scenario.measures
-        self._layers = [
-            _covered(population, measure.layers, f"measures[{position}].layers")
-            for position, measure in enumerate(scenario.measures, 1)
+        self._days, self.desk = scenario.days, Desk(population, scenario.start_date, scenario.days)
+        self._measures = []
+        # In an order of their own, so that the order of the list changes nothing.
+        for number, measure in sorted(enumerate(scenario.measures), key=lambda m: repr(m[1])):
+            with under(f"measures[{number + 1}]"):
+                action = measure.plan(self.desk)
+            self._measures.append((number, Switch(measure, scenario.start_date), action))
+        self.desk.make_levers()
+
+    def reset(self, today: Present) -> None:
+        self.desk.reset()
+        for _, switch, action in self._measures:
+            switch.reset()
+            action.reset(today)
+
+    def begin_day(self, today: Present) -> None:
+        self.desk.begin_day(today.day)
+        for _, switch, action in self._measures:
+            if switch.is_on(today.history, today.day):
+                action.act(today)
+
+    def spells(self) -> list[tuple[int, int, int]]:
+        """Each time that a measure was in force: its number, first day and last day."""
+        return sorted(
+            (number, first, last)
+            for number, switch, action in self._measures
+            for first, last in action.spells(switch.spells)
+            if first <= self._days
+        )
+
+    def absences(self) -> list[Absence]:
+        return self.desk.absences + [
+            Absence(action.absentees(), first, last)
+            for _, switch, action in self._measures
+            for first, last in switch.spells
+            if first <= self._days
         ]
-        self.levers = levers_at_rest(len(population.layers))
-        self.reset()
-
-    def reset(self) -> None:
-        self.start_days = [0] * len(self._measures)  # 0 until triggered
-
-    def begin_day(self, new_infections: Sequence[int]) -> None:
-        """Set the levers for the day after those given."""
-        day = len(new_infections)
-        self.levers.layer_hours[:] = 1
-        for number, measure in enumerate(self._measures):
-            if not self.start_days[number] and measure.start.is_met(new_infections):
-                self.start_days[number] = day
-            started = self.start_days[number]
-            if started and (measure.days is None or day < started + measure.days):
-                measure.pull(self.levers, self._layers[number])
-
-
-def _covered(population: Population, names: Sequence[str] | None, key: str) -> NDArray[np.bool_]:
-    covered = np.full(len(population.layers), names is None)
-    covered[[lookup.layer_number(population, name, key) for name in names or ()]] = True
-    return covered

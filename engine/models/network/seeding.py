@@ -10,7 +10,9 @@ from engine.errors import InputError, Problem
 from engine.population.population import Population
 from engine.scenario import lookup
 from engine.scenario.ages import age_groups
-from engine.scenario.scenario import IndexCases, Scenario
+from engine.scenario.introductions import IndexCases
+from engine.scenario.scenario import Scenario
+from engine.schema.section import under
 
 People = NDArray[np.int32]
 
@@ -28,7 +30,7 @@ class _Quota:
 class Start:
     immune: People
     index_cases: People
-    exposed: NDArray[np.bool_]
+    infectious: int  # how many of them, who come first, are so at once
 
 
 class Seeding:
@@ -59,7 +61,8 @@ class Seeding:
         if is_immune[people].any():
             immune = self._draw_immune(key, taken)
         exposed = np.array([self._exposed[group.position] for group in self._groups], np.bool_)
-        return Start(immune, people, exposed.repeat([group.count for group in self._groups]))
+        exposed = exposed.repeat([group.count for group in self._groups])
+        return Start(immune, people[np.argsort(exposed, kind="stable")], int((~exposed).sum()))
 
     def _refuse_reliance_on_luck(self) -> None:
         """Groups that overlap must leave each other enough people in every replicate."""
@@ -149,15 +152,5 @@ def _index_quota(position: int, group: IndexCases, population: Population) -> _Q
         if len(np.unique(people)) < len(people):
             raise InputError(Problem(f"{key}.people", "Somebody is listed twice. List each once."))
         return _Quota(position, people, len(people))
-    eligible = np.ones(len(population), np.bool_)
-    if group.area is not None:
-        area = lookup.numbered(population.areas, group.area, f"{key}.area")
-        eligible &= population.people.area == area
-    if group.place is not None:
-        place = lookup.numbered(population.places, group.place, f"{key}.place")
-        eligible &= np.bincount(population.members_of(place), minlength=len(population)) > 0
-    if group.layer is not None:
-        eligible &= population.in_layer(
-            lookup.layer_number(population, group.layer, f"{key}.layer")
-        )
-    return _Quota(position, np.flatnonzero(eligible).astype(np.int32), group.count or 0)
+    with under(key):
+        return _Quota(position, lookup.people_among(population, group), group.count or 0)

@@ -6,21 +6,22 @@ import numpy as np
 
 from engine.draws import derive
 from engine.models.network import kernel
-from engine.models.network.counting import Counter, line_list
-from engine.models.network.model import Model, make_model
+from engine.models.network.counting import Census, Counter, line_list
+from engine.models.network.imports import Imports
+from engine.models.network.model import Model, Solution, make_model
 from engine.models.network.outbreak import (
-    OUT_OF_REACH,
-    SUSCEPTIBLE,
     Outbreak,
     cases_so_far,
+    clear,
     new_outbreak,
+    with_room_for_a_day,
 )
-from engine.models.network.r0 import solve_r0
 from engine.models.network.response import Response
 from engine.models.network.seeding import Seeding, Start
+from engine.models.network.today import Present
 from engine.population.population import Population
 from engine.results.tallies import Tallies, require_room
-from engine.scenario import lookup
+from engine.scenario import lookup, timetable
 from engine.scenario.scenario import Scenario
 
 
@@ -30,69 +31,66 @@ class Simulator:
     def __init__(self, scenario: Scenario, population: Population) -> None:
         lookup.require_ages(scenario, population)
         require_room(scenario.replicates, scenario.days, population)
+        timetable.layer_settings(scenario, population)
         self.scenario, self.population = scenario, population
-        self.layers = lookup.layers_in(scenario, population)
         self._seeding = Seeding(scenario, population)
+        self._imports = Imports(scenario, population)
         self._response = Response(scenario, population)
+        self._solution: Solution | None = None
+        self._outbreak: Outbreak | None = None
 
-    @cached_property
-    def solved_rate(self) -> float | None:
-        """The hourly rate that gives `r0`, if that is how transmission is given."""
-        if self.scenario.disease.transmission.r0 is None:
-            return None
-        return solve_r0(self.population, self.scenario.disease, self.layers)
+    def use(self, solution: Solution | None) -> None:
+        """Before running: what `solving.solve` gives for the scenario."""
+        if solution != self._solution:
+            self._solution = solution
+            vars(self).pop("model", None)
 
     def run(self, replicates: range, *, with_line_list: bool = False) -> Tallies:
         """Run these replicates, numbered from 1. Each is the same whatever is run beside it."""
-        counter = Counter(self.population, self.scenario.days, replicates)
-        start_days = np.zeros((len(replicates), len(self.scenario.measures)), np.int32)
-        line_lists = []
-        for row, replicate in enumerate(replicates):
-            start = self._run_replicate(replicate)
-            cases = cases_so_far(self._outbreak)
-            counter.add(replicate, cases, start.immune)
-            start_days[row] = self._response.start_days
+        counter, line_lists = Counter(self._census, replicates), []
+        for replicate in replicates:
+            key = derive(self.scenario.seed, replicate)
+            start = self._seeding.draw(key)
+            outbreak = self._run_replicate(key, start)
+            counter.add(replicate, outbreak, self._response, start.immune)
             if with_line_list:
-                line_lists.append(line_list(replicate, cases))
-        return counter.tallies(start_days, line_lists)
+                line_lists.append(line_list(replicate, cases_so_far(outbreak)))
+        return counter.tallies(line_lists)
 
     def warm_up(self) -> None:
-        """Solve and compile now, so that each worker need not."""
-        no_one = np.empty(0, np.int32)
-        outbreak = new_outbreak(self._model)
-        kernel.start(self._model, outbreak, no_one, np.empty(0, np.bool_))
-        kernel.step(self._model, outbreak, self._response.levers, 1)
-        Counter(self.population, 1, range(1)).add(0, cases_so_far(outbreak), no_one)
+        """Load the compiled code now, so that each worker need not."""
+        nobody, counter = np.empty(0, np.int32), Counter(self._census, range(1))
+        outbreak = self._run_replicate(derive(0), Start(nobody, nobody, 0), last_day=1)
+        counter.add(0, outbreak, self._response, nobody)
 
-    def _run_replicate(self, replicate: int) -> Start:
-        if self._outbreak.agenda.books["waiting"][0]:  # the last replicate was interrupted
-            del self._outbreak
-        model, outbreak, response = self._model, self._outbreak, self._response
-        key = derive(self.scenario.seed, replicate)
-        start = self._seeding.draw(key)
-        outbreak.totals[0] = (key, 0)
-        outbreak.status[:] = SUSCEPTIBLE
-        outbreak.status[start.immune] = OUT_OF_REACH
-        response.reset()
-
-        kernel.start(model, outbreak, start.index_cases, start.exposed)
-        new_infections = [len(start.index_cases)]
+    def _run_replicate(self, key: np.uint64, start: Start, last_day: int = 0) -> Outbreak:
+        model, response, levers = self.model, self._response, self._response.desk.levers
+        # Kept only once a replicate ends, since one that is interrupted leaves its agenda full.
+        outbreak, self._outbreak = self._outbreak or new_outbreak(model), None
+        clear(outbreak, key, start.immune)
+        today = Present(model, outbreak, key)
+        response.reset(today)
+        kernel.add_index_cases(outbreak, start.index_cases)
+        kernel.step(model, outbreak, levers, 0, start.infectious)
         waiting = outbreak.agenda.books["waiting"]
-        for day in range(1, model.days + 1):
-            if not waiting[0] and all(response.start_days):
+        busy_until = model.days if self.scenario.measures else self._imports.last_day
+        for day in range(1, (last_day or model.days) + 1):
+            if not waiting[0] and day > busy_until:
                 break
-            response.begin_day(new_infections)
-            new_infections.append(kernel.step(model, outbreak, response.levers, day))
-        return start
+            if model.wanes:
+                outbreak = with_room_for_a_day(outbreak)
+            today.day, today.outbreak = day, outbreak
+            response.begin_day(today)
+            for arrivals in self._imports.on(day, key):
+                kernel.import_cases(model, outbreak, levers, day, *arrivals)
+            kernel.step(model, outbreak, levers, day, 0)
+        self._outbreak = outbreak
+        return outbreak
 
     @cached_property
-    def _model(self) -> Model:
-        scenario = self.scenario
-        weekday = scenario.start_date.weekday() if scenario.start_date else 0
-        return make_model(
-            self.population, scenario.disease, self.layers, scenario.days, weekday, self.solved_rate
-        )
+    def model(self) -> Model:
+        return make_model(self.scenario, self.population, self._solution)
 
     @cached_property
-    def _outbreak(self) -> Outbreak:
-        return new_outbreak(self._model)
+    def _census(self) -> Census:
+        return Census(self.scenario, self.population, self.model.has_courses)

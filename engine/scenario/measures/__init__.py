@@ -5,12 +5,19 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator, SerializeAsAny
 
 from engine.errors import suggestion
-from engine.scenario.measures.base import Measure
-from engine.scenario.measures.close import Close
-from engine.scenario.measures.reduce import Reduce
+from engine.scenario.measures import close, cordon, isolate, quarantine, reduce, treat, vaccinate
+from engine.scenario.measures.shared.measure import Measure
 from engine.schema.section import refuse
 
-KINDS: dict[str, type[Measure]] = {"close": Close, "reduce": Reduce}
+KINDS: dict[str, type[Measure]] = {
+    "close": close.Close,
+    "cordon": cordon.Cordon,
+    "isolate": isolate.Isolate,
+    "quarantine": quarantine.Quarantine,
+    "reduce": reduce.Reduce,
+    "treat": treat.Treat,
+    "vaccinate": vaccinate.Vaccinate,
+}
 
 
 def _of_its_kind(given: Any) -> Any:

@@ -1,15 +1,94 @@
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
-from numpy.typing import NDArray
 
-from engine.scenario.measures.base import Levers, Measure
+from engine.errors import InputError, Problem
+from engine.population import rows
+from engine.population.parts import NONE
+from engine.scenario.measures.shared.confinement import SpellDays
+from engine.scenario.measures.shared.desk import Absence, Desk, Today
+from engine.scenario.measures.shared.folk import NO_PEOPLE, People, numbers_of
+from engine.scenario.measures.shared.measure import Action, Measure
+from engine.scenario.measures.shared.restriction import Restriction
+from engine.scenario.measures.shared.trigger import Threshold
+from engine.schema.section import Section
+from engine.schema.values import Days
+
+
+class EachPlace(Section):
+    """A place closes when enough of its own members have been reported."""
+
+    reported: Threshold
+    within_days: Days = 7
+    for_days: SpellDays
 
 
 class Close(Measure):
-    """Remove all contact in some layers."""
+    """Remove all contact in some layers or places."""
 
     kind: Literal["close"]
+    each_place: EachPlace | None = None
 
-    def pull(self, levers: Levers, layers: NDArray[np.bool_]) -> None:
-        levers.layer_hours[layers] = 0
+    def plan(self, desk: Desk) -> Action:
+        if self.each_place:
+            return _PlaceByPlace(self, desk, self.each_place)
+        return _Closure(self, desk, left=0)
+
+
+class _Closure(Restriction):
+    def absentees(self) -> People:
+        return self._kept_away
+
+    @cached_property
+    def _kept_away(self) -> People:
+        return numbers_of(self._aimed & self._desk.folk.on_duty_in(self._layers))
+
+
+class _PlaceByPlace(Restriction):
+    def __init__(self, measure: Close, desk: Desk, each: EachPlace) -> None:
+        super().__init__(measure, desk, left=0, place_by_place=True)
+        population, self._each = desk.folk.population, each
+        contacts, pools = population.contacts, population.pools
+        watched = np.zeros(len(population.places.id) + 1, np.bool_)
+        watched[contacts.place[self._layers[contacts.layer]]] = True
+        watched[pools.place[self._layers[pools.layer]]] = True
+        watched[NONE] = False
+        if len(self._places):
+            watched &= np.bincount(self._places, minlength=len(watched)) > 0
+        if not watched.any():
+            raise InputError(Problem("each_place", "These layers have no places. Name others."))
+        self._watched, self._places = watched, NO_PEOPLE
+        self._start, self._place = population.places_by_person()
+        self._misses_duty = self._aimed & desk.folk.on_duty_in(self._layers)
+
+    def reset(self, today: Today) -> None:
+        super().reset(today)
+        self._any_closed: list[list[int]] = []
+        self._reports: dict[int, People] = {}  # by day: a place for each member reported
+
+    def act(self, today: Today) -> None:
+        desk, each = self._desk, self._each
+        days = range(max(0, today.day - each.within_days), today.day)
+        reports = np.concatenate([self._reports_on(day, today) for day in days])
+        places, counts = np.unique(reports, return_counts=True)
+        closed = desk.places_of(self._rule)
+        closing = places[(counts >= each.reported) & (closed[places] == 0)]
+        if len(closing):
+            desk.hold(today, closed, closing, each.for_days)
+            table = desk.folk.population.places
+            members = table.members[rows.positions(table.member_start, closing)]
+            last = today.day + each.for_days - 1
+            desk.absences.append(Absence(members[self._misses_duty[members]], today.day, last))
+            if not self._any_closed or self._any_closed[-1][1] + 1 < today.day:
+                self._any_closed.append([today.day, last])
+            self._any_closed[-1][1] = last
+
+    def spells(self, in_force: list[list[int]]) -> list[list[int]]:
+        return self._any_closed
+
+    def _reports_on(self, day: int, today: Today) -> People:
+        if day not in self._reports:
+            places = self._place[rows.positions(self._start, today.reported_on(day))]
+            self._reports[day] = places[self._watched[places]]
+        return self._reports[day]

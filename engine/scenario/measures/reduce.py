@@ -1,17 +1,17 @@
 from typing import Literal
 
-import numpy as np
-from numpy.typing import NDArray
-
-from engine.scenario.measures.base import Levers, Measure
+from engine.scenario.measures.shared.desk import Desk
+from engine.scenario.measures.shared.measure import Action, Measure
+from engine.scenario.measures.shared.restriction import Restriction
 from engine.schema.values import Share
 
 
 class Reduce(Measure):
-    """Cut the hours of contact, as masks and distancing do."""
+    """Cut the hours of contact, as masks, distancing and hospital precautions do."""
 
     kind: Literal["reduce"]
     by: Share
+    adherence: Share = 1.0
 
-    def pull(self, levers: Levers, layers: NDArray[np.bool_]) -> None:
-        levers.layer_hours[layers] *= 1 - self.by
+    def plan(self, desk: Desk) -> Action:
+        return Restriction(self, desk, 1 - self.by, self.adherence)

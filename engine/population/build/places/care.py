@@ -8,10 +8,10 @@ from numpy.typing import NDArray
 from engine.population.build.inputs.sites import Sites
 from engine.population.build.places.setting import Folk, Setting, recruit
 from engine.population.build.shares import apportion
+from engine.population.parts import OCCUPANCY
 
 HOSPITAL_BEDS_PER_PERSON = 0.002
 STAFF_PER_HOSPITAL_BED = 4
-OCCUPANCY = 0.85
 CARE_BEDS_PER_SENIOR = 0.03  # for each person aged 65 or over
 CARE_HOME_SIZE = 120
 STAFF_PER_CARE_BED = 1

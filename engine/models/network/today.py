@@ -1,0 +1,70 @@
+"""The outbreak as measures see it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.compiled import compiled, prefetch
+from engine.draws import Key
+from engine.models.network import course
+from engine.models.network.model import Model
+from engine.models.network.outbreak import NOBODY, OUT_OF_REACH, SUSCEPTIBLE, Outbreak
+from engine.population import rows
+from engine.scenario.measures.shared.desk import Condition
+from engine.scenario.measures.shared.folk import NO_PEOPLE, People
+from engine.scenario.measures.shared.trigger import History
+
+
+@dataclass
+class Present:
+    """A replicate as a day begins. It is the `Today` of the network model."""
+
+    model: Model
+    outbreak: Outbreak
+    key: Key
+    day: int = 0
+
+    def __post_init__(self) -> None:
+        self.history = History(*(self.outbreak.diary[name] for name in History._fields))
+        self._reported: dict[int, People] = {}
+
+    def reported_on(self, day: int) -> People:
+        if day < 0 or not self.history.reported[day]:
+            return NO_PEOPLE
+        if day not in self._reported:
+            self._reported[day] = rows.distinct(_reported(self.outbreak, day))
+        return self._reported[day]
+
+    def condition(self, people: People) -> NDArray[np.uint8]:
+        return _condition(self.outbreak, self.day, people) if len(people) else np.empty(0, np.uint8)
+
+    def relieve(self, people: People, left_by_age: NDArray[np.float64]) -> None:
+        course.relieve(self.model, self.outbreak, self.day, people, left_by_age)
+
+
+@compiled
+def _reported(outbreak: Outbreak, day: int) -> People:
+    people = np.empty(outbreak.diary[day].reported, np.int32)
+    number, found = outbreak.diary[day].first_reported, 0
+    while number != NOBODY:
+        people[found] = outbreak.cases[number].person
+        number, found = outbreak.courses[number].next_reported, found + 1
+    return people
+
+
+@compiled
+def _condition(outbreak: Outbreak, day: int, people: People) -> NDArray[np.uint8]:
+    conditions = np.empty(len(people), np.uint8)
+    for position, person in enumerate(people):
+        prefetch(outbreak.fates, people[min(position + 16, len(people) - 1)])
+        prefetch(outbreak.status, people[min(position + 16, len(people) - 1)])
+        status, condition = outbreak.status[person], Condition.IMMUNE
+        if status == SUSCEPTIBLE:
+            condition = Condition.SUSCEPTIBLE
+        elif status == OUT_OF_REACH and outbreak.fates[person].dead < day:
+            condition = Condition.DEAD
+        elif status == OUT_OF_REACH and outbreak.fates[person].cleared >= day:
+            condition = Condition.INFECTED
+        conditions[position] = condition.value
+    return conditions

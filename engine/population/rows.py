@@ -1,0 +1,30 @@
+"""Working with compressed rows and lists of people."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+def positions(start: NDArray[np.integer], rows: NDArray[np.integer]) -> NDArray[np.int32]:
+    """Every position in these rows, row after row."""
+    first = start[rows]
+    sizes = start[rows + 1] - first
+    shifts = (first - sizes.cumsum() + sizes).repeat(sizes)
+    return (shifts + np.arange(len(shifts))).astype(np.int32)
+
+
+def distinct(numbers: NDArray[np.int32]) -> NDArray[np.int32]:
+    """In rising order. Several times quicker than `np.unique`."""
+    ordered = np.sort(numbers)
+    is_new = np.ones(len(ordered), np.bool_)
+    is_new[1:] = ordered[1:] != ordered[:-1]
+    return ordered[is_new]
+
+
+def first_of_each(numbers: NDArray[np.int32], limit: int) -> NDArray[np.int32]:
+    """Numbers under `limit`, in their order but without repeats."""
+    if len(numbers) == 0:
+        return numbers
+    order, first = np.arange(len(numbers), dtype=np.int32), np.empty(limit, np.int32)
+    first[numbers] = len(numbers)
+    np.minimum.at(first, numbers, order)
+    return numbers[first[numbers] == order]

@@ -1,0 +1,88 @@
+"""The parts of a summary that answer a planner's questions."""
+
+from typing import Any
+
+import numpy as np
+
+from engine.population.parts import OCCUPANCY
+from engine.population.population import Population
+from engine.results import outcomes
+from engine.results.spread import spread
+from engine.results.tallies import SERIES, STATES, Tallies, pick_series
+from engine.scenario.ages import age_groups
+from engine.scenario.scenario import Scenario
+
+INTENSIVE_SHARE = 0.07  # assumed, of a hospital's beds
+
+
+def beds(tallies: Tallies, scenario: Scenario, population: Population) -> dict[str, Any]:
+    """For each kind whose capacity is known: whether, when and by how much demand passes it."""
+    places, found = population.places, {}
+    free = np.nansum(places.capacity[places.kind == "hospital"]) * (1 - OCCUPANCY)
+    for kind, share in (("ward", 1 - INTENSIVE_SHARE), ("intensive_care", INTENSIVE_SHARE)):
+        given = getattr(scenario.beds, kind)
+        if given is None and not (free and scenario.disease.hospital):
+            continue
+        capacity = round(free * share) if given is None else given
+        over = outcomes.daily(tallies, kind) - capacity
+        runs_out = over.max(axis=1) > 0
+        found[kind] = {
+            "capacity": capacity,
+            "is_assumed": given is None,
+            "share_run_out": float(runs_out.mean()),
+            "first_day": spread((over > 0).argmax(axis=1)[runs_out]),
+            "peak_over": spread(over.max(axis=1).clip(0)),
+        }
+    return found
+
+
+def measures(tallies: Tallies, scenario: Scenario) -> list[dict[str, Any]]:
+    found, count = [], len(tallies.replicates)
+    for number, measure in enumerate(scenario.measures):
+        spells = tallies.spells[tallies.spells["measure"] == number]
+        _, first_spell = np.unique(spells["replicate"], return_index=True)
+        changes = np.zeros(scenario.days + 2)
+        np.add.at(changes, spells["first"], 1)
+        np.add.at(changes, np.minimum(spells["last"], scenario.days) + 1, -1)
+        found.append(
+            {
+                "measure": number + 1,
+                "kind": measure.kind,
+                "share_fired": len(first_spell) / count,
+                "start_day": spread(spells["first"][first_spell]),
+                "share_in_force": (changes.cumsum()[:-1] / count).round(4).tolist(),
+            }
+        )
+    return found
+
+
+def by_age(tallies: Tallies) -> list[dict[str, Any]]:
+    def total(series: str) -> Any:
+        return pick_series(tallies.by_age, series, SERIES).sum(axis=1, dtype=np.int64)
+
+    people = sum(pick_series(tallies.by_age, state, SERIES)[0, 0] for state in STATES)
+    totals = {
+        "infections": total("new_infections"),
+        "ill": total("new_ill"),
+        "admissions": total("admissions"),
+        "deaths": pick_series(tallies.by_age, "dead", SERIES)[:, -1],
+    }
+    return [
+        {"ages": ages, "people": int(np.asarray(people)[band])}
+        | {name: spread(counts[:, band]) for name, counts in totals.items()}
+        for band, ages in enumerate(tallies.age_bands.tolist())
+    ]
+
+
+def attack_rate_fit(
+    tallies: Tallies, scenario: Scenario, population: Population
+) -> list[dict[str, Any]]:
+    """The target beside what this run achieved, which its measures may have lowered."""
+    if (given := scenario.disease.transmission.attack_rate) is None:
+        return []
+    achieved = outcomes.attack_rates(tallies, given, population).round(5).tolist()
+    names = list(given) if isinstance(given, dict) else ["all"]
+    return [
+        {"ages": name, "target": target, "achieved": share}
+        for name, (_, target), share in zip(names, age_groups(given), achieved, strict=True)
+    ]

@@ -1,0 +1,93 @@
+"""Each replicate's totals, peaks and costs."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.population.population import Population
+from engine.results.tallies import SERIES, Tallies, pick_series
+from engine.scenario.ages import AgeValues, age_groups, age_table
+from engine.scenario.scenario import Scenario
+
+_TOTALS = {
+    "doses": "doses",
+    "ill": "new_ill",
+    "reported": "new_reported",
+    "admissions": "admissions",
+    "ward_days": "ward",
+    "intensive_care_days": "intensive_care",
+    "courses": "courses",
+    "school_days_lost": "absent_from_school",
+    "work_days_lost": "absent_from_work",
+}
+
+
+def daily(tallies: Tallies, series: str) -> NDArray[np.int64]:
+    return pick_series(tallies.by_age, series, SERIES).sum(axis=2, dtype=np.int64)
+
+
+def per_replicate(tallies: Tallies, scenario: Scenario) -> dict[str, NDArray[Any]]:
+    infectious, counts = daily(tallies, "infectious"), tallies.by_replicate
+    totals = {name: daily(tallies, series).sum(axis=1) for name, series in _TOTALS.items()}
+    deaths = counts["by_year"][:, 1]
+    years_left = age_table(scenario.costs.life_expectancy, np.nan)
+    return {
+        "infections": daily(tallies, "new_infections").sum(axis=1),
+        "deaths": daily(tallies, "dead")[:, -1],
+        "peak_infectious": infectious.max(axis=1),
+        "peak_day": infectious.argmax(axis=1),
+        **totals,
+        "peak_ward": daily(tallies, "ward").max(axis=1),
+        "peak_intensive_care": daily(tallies, "intensive_care").max(axis=1),
+        "replacement_number": ratio(counts["replacement"][:, 1], counts["replacement"][:, 0]),
+        "died_out": has_died_out(tallies).astype(np.int64),
+        "years_of_life_lost": np.where(deaths > 0, deaths * years_left, 0).sum(axis=1),
+        **_costs(totals, scenario),
+    }
+
+
+def _costs(totals: dict[str, NDArray[np.int64]], scenario: Scenario) -> dict[str, NDArray[Any]]:
+    price = scenario.costs
+    parts = {
+        "cost_of_doses": price.dose * totals["doses"],
+        "cost_of_drugs": price.course * totals["courses"],
+        "cost_of_care": price.visit * totals["reported"]
+        + price.ward_day * totals["ward_days"]
+        + price.intensive_care_day * totals["intensive_care_days"],
+        "cost_of_lost_work": price.work_day * totals["work_days_lost"],
+        "cost_of_lost_school": price.school_day * totals["school_days_lost"],
+    }
+    return {"cost": np.sum(list(parts.values()), axis=0), **parts}
+
+
+def is_still_going(tallies: Tallies) -> NDArray[np.bool_]:
+    infected = tallies.by_age["exposed"][:, -1] + tallies.by_age["infectious"][:, -1]
+    return infected.sum(axis=1) > 0
+
+
+def has_died_out(tallies: Tallies) -> NDArray[np.bool_]:
+    """Over, with fewer local infections than 1% of the susceptible or than their square root."""
+    susceptible = tallies.by_age["susceptible"][:, 0].sum(axis=1)
+    local = tallies.by_replicate["by_layer"][:, :-1].sum(axis=1)
+    is_small = local < np.maximum(susceptible / 100, np.sqrt(susceptible))
+    return is_small & ~is_still_going(tallies)
+
+
+def attack_rates(tallies: Tallies, bands: AgeValues, population: Population) -> NDArray[np.float64]:
+    """By band: infections per person in the outbreaks that take off, or in all if none does."""
+    counted = ~has_died_out(tallies)
+    by_year = tallies.by_replicate["by_year"][counted if counted.any() else ~counted, 0].mean(
+        axis=0
+    )
+    return np.array(
+        [
+            by_year[ages].sum() / max(population.people_by_age[ages].sum(), 1)
+            for ages, _ in age_groups(bands)
+        ]
+    )
+
+
+def ratio(top: NDArray[Any], bottom: NDArray[Any]) -> NDArray[np.float64]:
+    """NaN where there is nothing to divide by."""
+    return np.divide(top, bottom, out=np.full(top.shape, np.nan), where=bottom > 0)

@@ -1,0 +1,35 @@
+"""Days of a run, given by number or by date."""
+
+import datetime
+from typing import Self
+
+from pydantic import model_validator
+
+from engine.schema.section import Section
+from engine.schema.values import Date, Days
+
+
+class Moment(Section):
+    day: Days | None = None
+    date: Date | None = None
+
+    @model_validator(mode="after")
+    def _is_given_once(self) -> Self:
+        self.one_of("day", "date")
+        return self
+
+    def day_number(self, start_date: datetime.date | None) -> int:
+        """Under 1 for a date before the run."""
+        if self.date and start_date:
+            return (self.date - start_date).days + 1
+        return self.day or 0
+
+
+class Holiday(Section):
+    """Both ends are included."""
+
+    first: Moment
+    last: Moment
+
+    def days(self, start_date: datetime.date | None) -> range:
+        return range(self.first.day_number(start_date), self.last.day_number(start_date) + 1)

@@ -1,0 +1,51 @@
+"""Infections that do not arise in the region: index cases, and cases imported later."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from engine.scenario.calendar import Moment
+from engine.schema.section import Section, refuse
+from engine.schema.values import Count, Days, Name, Number
+
+
+class Among(Section):
+    """Where people are drawn from. With several keys, they must match all."""
+
+    place: Name | None = None
+    """A place's id or name."""
+    layer: Name | None = None
+    area: Name | None = None
+    """An area's id or name."""
+
+
+class IndexCases(Among):
+    """People infected at the start: named ones, or a number drawn from a place, layer or area."""
+
+    people: Annotated[tuple[Name, ...], Field(min_length=1)] | None = None
+    count: Count | None = None
+    state: Literal["infectious", "exposed"] = "infectious"
+
+    @model_validator(mode="after")
+    def _named_or_counted(self) -> Self:
+        self.one_of("count", "people")
+        if self.people and (within := self.given("place", "layer", "area")):
+            refuse(within[0], "This goes with count, not with people. Remove it.")
+        return self
+
+
+class ImportedCases(Among):
+    """Residents who are infected elsewhere: a number at once, or so many a day."""
+
+    count: Annotated[int, Number(0, 1_000_000, "a whole number", whole=True)] | None = None
+    per_day: Annotated[float, Number(0, 500)] | None = None
+    """The mean of a Poisson number."""
+    start: Moment = Moment(day=1)
+    days: Days | None = None
+    """How long `per_day` goes on. Left out, it never ends."""
+
+    @model_validator(mode="after")
+    def _at_once_or_daily(self) -> Self:
+        if self.one_of("count", "per_day") == "count" and self.days:
+            refuse("days", "This goes with per_day, not with count. Remove it.")
+        return self

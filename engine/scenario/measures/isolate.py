@@ -1,0 +1,17 @@
+from typing import Literal
+
+from engine.scenario.measures.shared.confinement import Confinement, Confining, SpellDays
+from engine.scenario.measures.shared.desk import Desk
+from engine.scenario.measures.shared.measure import Action
+from engine.scenario.measures.shared.tracing import Tracer, Tracing
+
+
+class Isolate(Confining):
+    """Keep reported cases apart."""
+
+    kind: Literal["isolate"]
+    for_days: SpellDays = 10
+    keeps_home_contact: bool = False
+
+    def plan(self, desk: Desk) -> Action:
+        return Confinement(self, desk, Tracer(desk.folk, "cases", Tracing(), self.delay_days))

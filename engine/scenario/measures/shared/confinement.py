@@ -1,0 +1,41 @@
+"""Keeping people apart for some days after a case is reported."""
+
+from typing import Annotated
+
+from engine.scenario.measures.shared.desk import Absence, Desk, Today
+from engine.scenario.measures.shared.folk import complying
+from engine.scenario.measures.shared.measure import Action, Measure
+from engine.scenario.measures.shared.tracing import Tracer
+from engine.schema.values import Delay, Number, Share
+
+# Marks count overlapping spells in a byte.
+SpellDays = Annotated[int, Number(1, 250, "a whole number of days", whole=True)]
+
+
+class Confining(Measure):
+    for_days: SpellDays
+    """How long each person is kept apart."""
+    delay_days: Delay = 0
+    """Without one, it begins on the day after the report."""
+    adherence: Share = 1.0
+    by: Share = 1.0
+    """The cut in their hours of contact."""
+    keeps_home_contact: bool
+
+
+class Confinement(Action):
+    def __init__(self, measure: Confining, desk: Desk, tracer: Tracer) -> None:
+        self._measure, self._desk, self._tracer = measure, desk, tracer
+        layers, spares_home = desk.folk.layers(measure.layers), measure.keeps_home_contact
+        self._aimed, self._mark = desk.folk.matching(measure), desk.new_mark()
+        self._misses_duty = desk.folk.on_duty_in(layers) & (measure.by > 0)
+        desk.new_rule(1 - measure.by, layers, mark=self._mark, spares_home=spares_home, always=True)
+
+    def act(self, today: Today) -> None:
+        desk, days = self._desk, self._measure.for_days
+        people = self._tracer.reached(today)
+        people = complying(people[self._aimed[people]], self._measure.adherence, today.key)
+        if len(people):
+            desk.hold(today, desk.bearers(self._mark), people, days)
+            absent = people[self._misses_duty[people]]
+            desk.absences.append(Absence(absent, today.day, today.day + days - 1))

@@ -1,0 +1,107 @@
+"""Finding the people whom a measure is for."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Annotated, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import BeforeValidator, Field
+
+from engine.draws import Draw, Key, derive, uniforms
+from engine.errors import InputError, Problem
+from engine.population import rows
+from engine.population.duties import duty_layers
+from engine.population.parts import NONE, ROLES, UNKNOWN_AGE, memberships
+from engine.population.population import Population
+from engine.scenario import lookup
+from engine.scenario.ages import AgeBands, age_range
+from engine.schema.section import Section
+from engine.schema.values import Names, one_or_more
+
+People = NDArray[np.int32]
+NO_PEOPLE: People = np.empty(0, np.int32)
+Role = Literal["pupil", "worker", "hospital_staff", "in_patient", "care_staff", "care_resident"]
+
+
+class Aim(Section):
+    """People who match every key that is given."""
+
+    ages: Annotated[tuple[str, ...], AgeBands()] | None = None
+    areas: Names | None = None
+    """Ids or names of areas, or names of their groups."""
+    roles: Annotated[tuple[Role, ...], Field(min_length=1), BeforeValidator(one_or_more)] | None = (
+        None
+    )
+    places: Names | None = None
+    """Ids or names."""
+
+
+def numbers_of(chosen: NDArray[np.bool_]) -> People:
+    return np.flatnonzero(chosen).astype(np.int32)
+
+
+def complying(people: People, adherence: float, key: Key) -> People:
+    """Each person has one willingness, for every measure and every day of a replicate."""
+    if adherence == 1:
+        return people
+    return people[uniforms(people, derive(key, Draw.COMPLIANCE)) < adherence]
+
+
+class Folk:
+    def __init__(self, population: Population) -> None:
+        self.population = population
+
+    def layers(self, names: Sequence[str] | None, key: str = "layers") -> NDArray[np.bool_]:
+        """By layer. No names mean all."""
+        covered = np.full(len(self.population.layers), names is None)
+        covered[[lookup.layer_number(self.population, name, key) for name in names or ()]] = True
+        return covered
+
+    def places(self, names: Sequence[str]) -> list[int]:
+        return [lookup.numbered(self.population.places, name, "places") for name in names]
+
+    def matching(self, aim: Aim) -> NDArray[np.bool_]:
+        """By person."""
+        population, people = self.population, self.population.people
+        found = np.ones(len(population), np.bool_)
+        if aim.ages:
+            by_age = np.zeros(UNKNOWN_AGE + 1, np.bool_)
+            by_age[[age for band in aim.ages for age in age_range(band)]] = True
+            found &= by_age[people.age]
+        if aim.areas:
+            found &= lookup.residents(population, aim.areas, "areas")
+        if aim.roles:
+            if not people.role.any():
+                message = "Nobody in this population has a role. Aim by layer, place or age."
+                raise InputError(Problem("roles", message))
+            found &= np.isin(people.role, [ROLES.index(role) for role in aim.roles])
+        if aim.places:
+            found &= lookup.members(population, self.places(aim.places))
+        return found
+
+    def in_layers(self, names: Sequence[str] | None) -> NDArray[np.bool_]:
+        """By person: who has a contact in any of them. No names mean everyone."""
+        found = np.full(len(self.population), names is None)
+        for layer in np.flatnonzero(self.layers(names)).tolist() if names else ():
+            found |= self.population.in_layer(layer)
+        return found
+
+    def on_duty_in(self, layers: NDArray[np.bool_]) -> NDArray[np.bool_]:
+        """By person: whose school or work is in one of these layers."""
+        return np.append(layers, False)[self.duty_layer]
+
+    @cached_property
+    def duty_layer(self) -> NDArray[np.int8]:
+        return duty_layers(self.population)
+
+    def households_of(self, people: People) -> People:
+        homes = rows.distinct(self.population.people.household[people])
+        start, members = self._households
+        return members[rows.positions(start, homes[homes != NONE])]
+
+    @cached_property
+    def _households(self) -> tuple[NDArray[np.int64], People]:
+        household = self.population.people.household
+        count = len(self.population.households.location)
+        return memberships(household, np.arange(len(household)), count)

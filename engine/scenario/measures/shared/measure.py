@@ -1,0 +1,68 @@
+"""What every measure has: an aim, a start, an end, and an action."""
+
+import datetime
+from typing import Self
+
+from pydantic import model_validator
+
+from engine.scenario.measures.shared.desk import Desk, Today
+from engine.scenario.measures.shared.folk import NO_PEOPLE, Aim, People
+from engine.scenario.measures.shared.trigger import Trigger
+from engine.schema.section import Section, refuse
+from engine.schema.values import Days, Names
+
+FROM_DAY_1 = Trigger(day=1)
+
+
+class Action:
+    """A measure at work on one population, replicate after replicate."""
+
+    def reset(self, today: Today) -> None:
+        """Begin a replicate. It is day 0, and the index cases are yet to be infected."""
+
+    def act(self, today: Today) -> None:
+        """Begin a day on which the measure is in force."""
+
+    def absentees(self) -> People:
+        """Those who miss school or work on every such day."""
+        return NO_PEOPLE
+
+    def spells(self, in_force: list[list[int]]) -> list[list[int]]:
+        """The first and last days to report, given those on which the measure was in force."""
+        return in_force
+
+
+class _Kind(Section):  # apart, so that it is written first
+    kind: str
+
+
+class Measure(Aim, _Kind):
+    layers: Names | None = None
+    """The layers that it covers. Left out, it covers all."""
+    start: Trigger = FROM_DAY_1
+    days: Days | None = None
+    """How long it holds. With neither this nor `stop`, it never ends."""
+    stop: Trigger | None = None
+    repeat: bool = False
+    """Whether it may switch on again."""
+
+    @model_validator(mode="after")
+    def _can_repeat(self) -> Self:
+        if self.repeat and not self.start.can_recur:
+            refuse("repeat", "Only a start on new cases or on beds in use can come again.")
+        if self.repeat and not self.given("days", "stop"):
+            refuse("repeat", "It must end before it can start again. Add days or stop.")
+        return self
+
+    @property
+    def is_before_outbreak(self) -> bool:
+        return False
+
+    def stops_before_it_starts(self, start_date: datetime.date | None) -> bool:
+        first = self.start.set_day(start_date)
+        stop = self.stop.set_day(start_date) if self.stop else None
+        return first is not None and stop is not None and stop <= first
+
+    def plan(self, desk: Desk) -> Action:
+        """Look up its names, raising `InputError`, and claim the levers that it will pull."""
+        raise NotImplementedError

@@ -1,0 +1,58 @@
+"""From reported cases to the people around them."""
+
+from typing import Literal
+
+from engine.draws import Draw, derive, in_line, uniforms
+from engine.errors import InputError, Problem
+from engine.population import rows
+from engine.scenario.measures.shared.desk import Condition, Today
+from engine.scenario.measures.shared.folk import Folk, People
+from engine.schema.section import Section, refuse
+from engine.schema.values import Count, Names, Share
+
+Who = Literal["cases", "households", "contacts"]
+
+
+class Tracing(Section):
+    layers: Names | None = None
+    """Where fixed contacts are looked for. Left out, in all layers."""
+    found: Share = 1.0
+    """The share of a case's contacts who are found."""
+    cases_per_day: Count | None = None
+    """The most cases that can be followed up in a day. The others never are."""
+
+
+class Tracer:
+    def __init__(self, folk: Folk, who: Who, tracing: Tracing, delay_days: int = 0) -> None:
+        if who == "households" and not len(folk.population.households.location):
+            message = "This population has no households. Use contacts, or import it with them."
+            raise InputError(Problem("who", message))
+        self._folk, self._who, self._tracing, self._delay = folk, who, tracing, delay_days
+        self._layers = folk.layers(tracing.layers, "tracing.layers")
+
+    def reached(self, today: Today) -> People:
+        """The living people who are reached today, each once. A household includes its case."""
+        people = today.reported_on(today.day - 1 - self._delay)
+        if len(people) == 0:
+            return people
+        if (most := self._tracing.cases_per_day) is not None and len(people) > most:
+            people = in_line(people, derive(today.key, Draw.FOLLOW_UP))[:most]
+        if self._who == "households":
+            people = self._folk.households_of(people)
+        elif self._who == "contacts":
+            people = self._contacts_of(people, today)
+        return people[today.condition(people) != Condition.DEAD]
+
+    def _contacts_of(self, cases: People, today: Today) -> People:
+        contacts = self._folk.population.contacts
+        slots = rows.positions(contacts.start, cases)
+        slots = slots[self._layers[contacts.layer[slots]]]
+        if (found := self._tracing.found) < 1:
+            slots = slots[uniforms(slots, derive(today.key, Draw.TRACING)) < found]
+        return rows.distinct(contacts.person[slots])
+
+
+def check_tracing(who: Who, tracing: Tracing) -> None:
+    """From a validator."""
+    if who != "contacts" and (tracing.layers or tracing.found < 1):
+        refuse("tracing", "layers and found go with tracing contacts. Remove them here.")

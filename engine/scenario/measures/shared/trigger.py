@@ -1,0 +1,78 @@
+"""When a measure starts or stops."""
+
+import datetime
+from typing import Annotated, NamedTuple, Self
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import model_validator
+
+from engine.scenario.calendar import Moment
+from engine.schema.section import refuse
+from engine.schema.values import Days, Delay, Number
+
+Threshold = Annotated[int, Number(1, 1_000_000_000, "a whole number", whole=True)]
+_TOTALS = ("total_infections", "total_reported")
+_RECENT = ("new_infections", "new_reported")
+_LEVELS = ("beds_in_use", "intensive_care_in_use")
+
+
+class History(NamedTuple):
+    """Counts by day, from day 0."""
+
+    infections: NDArray[np.int64]
+    reported: NDArray[np.int64]
+    beds_taken: NDArray[np.int64]  # less those freed, on wards and in intensive care
+    intensive_care_taken: NDArray[np.int64]
+
+
+class Trigger(Moment):
+    """A day, or a threshold that is tested at the end of each day and acts from the next."""
+
+    total_infections: Threshold | None = None
+    """Infections so far, index cases included."""
+    total_reported: Threshold | None = None
+    new_infections: Threshold | None = None
+    """Infections within the last `within_days` days, index cases not included."""
+    new_reported: Threshold | None = None
+    within_days: Days | None = None
+    beds_in_use: Threshold | None = None
+    """On wards and in intensive care together."""
+    intensive_care_in_use: Threshold | None = None
+    delay_days: Delay = 0
+    """The time that it takes to respond."""
+
+    @model_validator(mode="after")
+    def _is_given_once(self) -> Self:
+        if self.one_of("day", "date", *_TOTALS, *_RECENT, *_LEVELS) not in _RECENT and (
+            self.within_days
+        ):
+            refuse("within_days", "This goes with new_infections or new_reported. Remove it.")
+        return self
+
+    @property
+    def can_recur(self) -> bool:
+        return bool(self.given(*_RECENT, *_LEVELS))
+
+    def set_day(self, start_date: datetime.date | None) -> int | None:
+        """The day from which it acts, unless that depends on the outbreak."""
+        return self.day_number(start_date) + self.delay_days if self.day or self.date else None
+
+    def is_reached(self, history: History, day: int) -> bool:
+        """Whether the count is at the threshold or above as this day begins."""
+        recent = max(0, day - (self.within_days or 1))
+        for threshold, counts, first in (
+            (self.total_infections, history.infections, 0),
+            (self.total_reported, history.reported, 0),
+            (self.new_infections, history.infections, max(1, recent)),
+            (self.new_reported, history.reported, recent),
+            (self.beds_in_use, history.beds_taken, 0),
+            (self.intensive_care_in_use, history.intensive_care_taken, 0),
+        ):
+            if threshold:
+                return bool(counts[first:day].sum() >= threshold)
+        return False
+
+    def calls_a_stop(self, history: History, day: int) -> bool:
+        """A total stops a measure by reaching its threshold, and any other count by being under."""
+        return self.is_reached(history, day) != self.can_recur

@@ -1,0 +1,66 @@
+from typing import Literal, Self
+
+from pydantic import model_validator
+
+from engine.draws import Draw, derive, in_line
+from engine.scenario.ages import ShareByAge, age_table
+from engine.scenario.measures.shared.confinement import SpellDays
+from engine.scenario.measures.shared.desk import Desk, Today
+from engine.scenario.measures.shared.folk import complying
+from engine.scenario.measures.shared.measure import Action, Measure
+from engine.scenario.measures.shared.medicine import Benefits, Store, Supply
+from engine.scenario.measures.shared.tracing import Tracer, Tracing, Who, check_tracing
+from engine.schema.values import Delay, Share
+
+
+class Treat(Supply, Benefits, Measure):
+    """Give a course of a drug to reported cases, their households or their traced contacts."""
+
+    kind: Literal["treat"]
+    who: Who = "cases"
+    tracing: Tracing = Tracing()
+    delay_days: Delay = 0
+    """Without one, it begins on the day after the report."""
+    adherence: Share = 1.0
+    course_days: SpellDays = 5
+    against_infection: ShareByAge = 0.0
+
+    @model_validator(mode="after")
+    def _tracing_suits(self) -> Self:
+        check_tracing(self.who, self.tracing)
+        return self
+
+    def plan(self, desk: Desk) -> Action:
+        return _Treatment(self, desk)
+
+
+class _Treatment(Action):
+    def __init__(self, drug: Treat, desk: Desk) -> None:
+        self._drug, self._desk, self._store = drug, desk, Store(drug, desk, "courses")
+        self._tracer = Tracer(desk.folk, drug.who, drug.tracing, drug.delay_days)
+        self._aimed = desk.folk.matching(drug) & desk.folk.in_layers(drug.layers)
+        self._severity_left = 1 - age_table(drug.against_severity)
+        self._mark = desk.new_medicine(
+            [
+                drug.against_infection,
+                drug.against_spread,
+                drug.against_illness,
+                drug.against_severity,
+            ]
+        )
+
+    def reset(self, today: Today) -> None:
+        self._store.reset()
+
+    def act(self, today: Today) -> None:
+        if not (room := self._store.available(today.day)):
+            return
+        people, on_a_course = self._tracer.reached(today), self._desk.bearers(self._mark)
+        people = people[self._aimed[people] & (on_a_course[people] == 0)]
+        people = complying(people, self._drug.adherence, today.key)
+        if len(people) > room:
+            people = in_line(people, derive(today.key, Draw.TURN))[:room]
+        if len(people):
+            self._store.hand_out(today.day, people)
+            self._desk.hold(today, on_a_course, people, self._drug.course_days)
+            today.relieve(people, self._severity_left)

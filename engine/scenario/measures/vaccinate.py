@@ -1,0 +1,194 @@
+from collections import deque
+from typing import Annotated, Literal, Self
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import Field, model_validator
+
+from engine.draws import Draw, derive, in_line, uniforms
+from engine.population import rows
+from engine.scenario.ages import ShareByAge, age_table
+from engine.scenario.measures.shared.desk import Condition, Desk, Today
+from engine.scenario.measures.shared.folk import Aim, People, complying, numbers_of
+from engine.scenario.measures.shared.line import Line
+from engine.scenario.measures.shared.measure import FROM_DAY_1, Action, Measure
+from engine.scenario.measures.shared.medicine import UNLIMITED, Benefits, Store, Supply
+from engine.scenario.measures.shared.tracing import Tracer, Tracing
+from engine.schema.section import refuse, under
+from engine.schema.values import Count, Days, Delay, Share
+
+_ROUNDS_OF_ASKING = 4
+
+
+class Dose(Benefits):
+    efficacy: ShareByAge
+    """Against infection."""
+
+
+class SecondDose(Dose):
+    """Its effects are those of both doses together."""
+
+    after_days: Days
+
+
+class Vaccinate(Supply, Dose, Measure):
+    """Vaccinate people at random, people whom others name, or the contacts of reported cases."""
+
+    kind: Literal["vaccinate"]
+    strategy: Literal["mass", "acquaintance", "ring"] = "mass"
+    share: Share | None = None
+    """Of those who could be vaccinated when it starts. With no share or count, all of them."""
+    count: Count | None = None
+    priority: Annotated[tuple[Aim, ...], Field(max_length=100)] = ()
+    """Groups in the order that they are served. Everyone else comes last."""
+    adherence: Share = 1.0
+    """The share who accept."""
+    susceptible_only: bool = False
+    before_outbreak: bool = False
+    """Whether all of it is done, and in effect, by day 0."""
+    delay_days: Delay = 0
+    """From a dose until it protects."""
+    protection: Literal["leaky", "all_or_nothing"] = "leaky"
+    second_dose: SecondDose | None = None
+    tracing: Tracing = Tracing()
+
+    @model_validator(mode="after")
+    def _is_consistent(self) -> Self:
+        if len(self.given("share", "count")) > 1:
+            refuse("count", "Give either share or count, not both.")
+        if self.strategy == "ring" and (self.share is not None or self.before_outbreak):
+            key = "before_outbreak" if self.before_outbreak else "share"
+            refuse(key, "Ring vaccination follows reported cases. Remove this.")
+        if self.strategy != "ring" and self.tracing != Tracing():
+            refuse("tracing", "This goes with the ring strategy. Remove it or use that.")
+        timed = self.given("per_day", "days", "stop") + ["start"] * (self.start != FROM_DAY_1)
+        if self.before_outbreak and timed:
+            refuse(timed[0], "Vaccination before the outbreak is over by day 0. Remove this.")
+        return self
+
+    @property
+    def is_before_outbreak(self) -> bool:
+        return self.before_outbreak
+
+    def plan(self, desk: Desk) -> Action:
+        return _Campaign(self, desk)
+
+
+class _Campaign(Action):
+    def __init__(self, plan: Vaccinate, desk: Desk) -> None:
+        self._plan, self._desk, self._store = plan, desk, Store(plan, desk, "doses")
+        folk = desk.folk
+        self._vaccine = _Vaccine(plan, desk)
+        self._aimed = folk.matching(plan) & folk.in_layers(plan.layers)
+        self._rank = np.full(len(self._aimed), len(plan.priority), np.uint8)
+        for rank, group in reversed(list(enumerate(plan.priority))):
+            with under(f"priority[{rank + 1}]"):
+                self._rank[folk.matching(group)] = rank
+        ranks = range(len(plan.priority) + 1) if plan.strategy != "ring" else ()
+        self._groups = [numbers_of(self._aimed & (self._rank == rank)) for rank in ranks]
+        self._tracer = Tracer(folk, "contacts", plan.tracing)
+        # Campaigns pass over each other's people, unless theirs is a vaccine that does nothing.
+        self._had = desk.shared_mark("vaccinated") if self._vaccine.works else desk.new_mark()
+
+    def reset(self, today: Today) -> None:
+        self._store.reset()
+        self._line, self._second_line = Line(), Line()
+        self._first_doses_left: int | None = None
+        self._second_due: deque[tuple[int, People]] = deque()
+        if self._plan.before_outbreak:
+            self.act(today)
+            self._second_line.extend(people for _, people in self._second_due)
+            self._give_second_doses(today, self._store.available(0))
+
+    def act(self, today: Today) -> None:
+        plan, room = self._plan, self._store.available(today.day)
+        if self._first_doses_left is None:
+            self._first_doses_left = self._open(today)
+        if plan.strategy == "ring" and self._first_doses_left:
+            self._join_line(self._in_turn(self._tracer.reached(today), today), today)
+        room -= self._give_second_doses(today, room)
+        most, had = min(room, self._first_doses_left), self._desk.bearers(self._had)
+        people = self._line.serve(most, lambda people: self._is_eligible(people, today), had)
+        self._first_doses_left -= len(people)
+        self._give(today, people, 0)
+        if plan.second_dose and len(people):
+            self._second_due.append((today.day + plan.second_dose.after_days, people))
+
+    def _open(self, today: Today) -> int:
+        """Form the line, and return the number of people to vaccinate."""
+        plan = self._plan
+        groups = [group[self._is_eligible(group, today)] for group in self._groups]
+        lines = [self._in_turn(self._accepting(group, today), today) for group in groups]
+        if plan.strategy == "acquaintance":
+            self._join_line(np.concatenate([*self._acquaintances(today), *lines]), today)
+        else:
+            self._line.extend(lines)
+        if plan.share is not None:
+            return int(plan.share * sum(map(len, groups)) + 0.5)
+        return UNLIMITED if plan.count is None else plan.count
+
+    def _accepting(self, people: People, today: Today) -> People:
+        return complying(people, self._plan.adherence, today.key)
+
+    def _in_turn(self, people: People, today: Today) -> People:
+        return in_line(people, derive(today.key, Draw.TURN))
+
+    def _acquaintances(self, today: Today) -> list[People]:
+        """People in random order each name one of their contacts, for a few rounds."""
+        contacts = self._desk.folk.population.contacts
+        asked = self._in_turn(numbers_of(np.diff(contacts.start) > 0), today)
+        first, degree = contacts.start[asked], np.diff(contacts.start)[asked]
+        keys = (derive(today.key, Draw.ACQUAINTANCE, n) for n in range(_ROUNDS_OF_ASKING))
+        return [contacts.person[first + (uniforms(asked, k) * degree).astype(int)] for k in keys]
+
+    def _join_line(self, people: People, today: Today) -> None:
+        """Behind those of their own priority who are waiting already."""
+        people = self._accepting(people[self._aimed[people]], today)
+        if self._plan.priority:
+            people = np.concatenate([*self._line, people])
+            people = people[np.argsort(self._rank[people], kind="stable")]
+            self._line.clear()
+        self._line.append(rows.first_of_each(people, len(self._aimed)))
+
+    def _is_eligible(self, people: People, today: Today) -> NDArray[np.bool_]:
+        condition, is_new = today.condition(people), self._desk.bearers(self._had)[people] == 0
+        if self._plan.susceptible_only:
+            return is_new & (condition == Condition.SUSCEPTIBLE)
+        return is_new & (condition != Condition.DEAD)
+
+    def _give_second_doses(self, today: Today, room: int) -> int:
+        while self._second_due and self._second_due[0][0] <= today.day:
+            self._second_line.append(self._second_due.popleft()[1])
+        people = self._second_line.serve(room, lambda due: today.condition(due) != Condition.DEAD)
+        self._give(today, people, 1)
+        return len(people)
+
+    def _give(self, today: Today, people: People, dose: int) -> None:
+        if len(people):
+            self._store.hand_out(today.day, people)
+            delay = 0 if self._plan.before_outbreak else self._plan.delay_days
+            self._desk.later(today, delay, lambda: self._vaccine.protect(today, people, dose))
+
+
+class _Vaccine:
+    def __init__(self, plan: Vaccinate, desk: Desk) -> None:
+        self._desk, is_leaky = desk, plan.protection == "leaky"
+        doses: list[Dose] = [plan, plan.second_dose] if plan.second_dose else [plan]
+        cuts = [
+            [d.efficacy, d.against_spread, d.against_illness, d.against_severity] for d in doses
+        ]
+        self.works = any(age_table(cut).any() for each in cuts for cut in each)
+        self._marks = [desk.new_medicine(each if is_leaky else [0, *each[1:]]) for each in cuts]
+        self._proof = None if is_leaky else desk.new_medicine([1, 0, 0, 0])
+        self._takes: list[NDArray[np.float64]] = [age_table(dose.efficacy) for dose in doses]
+
+    def protect(self, today: Today, people: People, dose: int) -> None:
+        """It comes too late for anybody who is infected by now."""
+        desk, people = self._desk, people[today.condition(people) != Condition.INFECTED]
+        if dose:
+            desk.bearers(self._marks[0])[people] = 0
+        desk.bearers(self._marks[dose])[people] = 1
+        if self._proof is not None:
+            takes = self._takes[dose][desk.folk.population.people.age[people]]
+            luck = uniforms(people, derive(today.key, Draw.VACCINE_TAKE))
+            desk.bearers(self._proof)[people[luck < takes]] = 1

@@ -1,0 +1,54 @@
+title: Pandemic influenza, like 1918
+disease:
+  transmission:
+    - {r0: 1.8}
+    - "Biggerstaff et al. 2014, BMC Infectious Diseases 14:480"
+  latent:
+    - {distribution: gamma, days: 1.2, sd: 0.5}
+    - "Mean: TACC Pandemic Exercise Tool. Spread assumed"
+  infectious:
+    - {distribution: gamma, days: 4.1, sd: 1.5}
+    - "Mean: TACC Pandemic Exercise Tool. Spread assumed"
+  symptomatic:
+    - 0.67
+    - "FluTE (Chao et al.)"
+  asymptomatic_infectiousness:
+    - 0.5
+    - "FluTE (Chao et al.)"
+  presymptomatic:
+    - {days: 0.9}
+    - "TACC Pandemic Exercise Simulator"
+  stay_home:
+    - 0.5
+    - "Assumed"
+  hospital.admission:
+    - 0.11
+    - "Derived from US HHS and FluSurge planning values, in Emerging Infectious Diseases 15(6)"
+  hospital.delay:
+    - {days: 3.7}
+    - "TACC Pandemic Exercise Simulator"
+  hospital.stay:
+    - {days: 5}
+    - "US HHS and FluSurge planning values, in Emerging Infectious Diseases 15(6)"
+  hospital.intensive_care:
+    - 0.15
+    - "US HHS and FluSurge planning values, in Emerging Infectious Diseases 15(6)"
+  hospital.intensive_care_stay:
+    - {days: 10}
+    - "US HHS and FluSurge planning values, in Emerging Infectious Diseases 15(6)"
+  fatality:
+    - 0.0141
+    - "2.1% of the ill (US HHS and FluSurge planning values, in Emerging Infectious Diseases 15(6)), times the share who fall ill"
+  reporting.detection:
+    - 0.3
+    - "Assumed"
+  reporting.delay:
+    - {days: 3}
+    - "Assumed"
+measures:
+  vaccinate:
+    - {efficacy: 0.2, against_spread: 0.2, against_illness: 0.335, delay_days: 14, second_dose: {after_days: 21, efficacy: 0.4, against_spread: 0.4, against_illness: 0.67}}
+    - "FluTE (Chao et al.), where the full effect comes a week sooner. Its use for this strain is assumed"
+  treat:
+    - {against_infection: 0.3, against_illness: 0.6, against_spread: 0.62, against_severity: 0.25, course_days: 5}
+    - "FluTE (Chao et al.). Severity from an odds ratio for admission of 0.75, on weak evidence (PMC6679687)"

@@ -1,0 +1,50 @@
+"""The `beds` and `costs` sections."""
+
+from typing import Annotated
+
+from engine.scenario.ages import AgeValues, ByAge
+from engine.schema.section import Section
+from engine.schema.values import Count, Number, Text
+
+Price = Annotated[float, Number(0, 1e12, "a price")]
+
+# Assumed, as typical of a high-income country.
+_YEARS_LEFT = {
+    "0-9": 77.0,
+    "10-19": 68.0,
+    "20-29": 58.0,
+    "30-39": 48.0,
+    "40-49": 39.0,
+    "50-59": 30.0,
+    "60-69": 21.0,
+    "70-79": 14.0,
+    "80-89": 7.5,
+    "90+": 3.5,
+}
+
+
+class Beds(Section):
+    """Beds that are free for this outbreak. Left out, they follow from the region's hospitals."""
+
+    ward: Count | None = None
+    intensive_care: Count | None = None
+
+
+class Costs(Section):
+    """Unit prices. docs/scenarios.md says where the defaults come from."""
+
+    currency: Annotated[str, Text(12)] = "USD"
+    dose: Price = 30.0
+    """A vaccine dose, with giving it."""
+    course: Price = 92.0
+    """A course of a drug."""
+    visit: Price = 100.0
+    """Outpatient care, once for each reported case."""
+    ward_day: Price = 2000.0
+    intensive_care_day: Price = 4000.0
+    work_day: Price = 160.0
+    school_day: Price = 50.0
+    life_expectancy: Annotated[
+        AgeValues, ByAge(Number(0, 130, "a number of years"), complete=True)
+    ] = _YEARS_LEFT
+    """Years still to live, by age, which a death loses."""
