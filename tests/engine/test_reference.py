@@ -8,10 +8,36 @@ import pytest
 from scipy import stats
 
 from engine import Scenario, simulate
-from tests.engine.reference import STATES, Reference
-from tests.samples import assert_mean, network, scenario_values
+from engine.results.tallies import SERIES
+from tests.engine.reference.engine import Reference, World
+from tests.samples import assert_mean, network, scenario_values, with_pool
 
 PEOPLE = 120
+ILLNESS = {
+    "transmission": {"rate_per_hour": 0.009},
+    "latent": {"distribution": "gamma", "days": 1.5, "sd": 0.7},
+    "infectious": {"distribution": "normal", "days": 5, "sd": 1},
+    "symptomatic": {"0-17": 0.6, "18+": 0.85},
+    "asymptomatic_infectiousness": 0.5,
+    "presymptomatic": {"distribution": "exponential", "days": 1.2},
+    "reporting": {"detection": 0.7, "delay": {"distribution": "poisson", "days": 0.7}},
+}
+HOSPITAL = {
+    "admission": 0.4,
+    "delay": {"distribution": "gamma", "days": 2.5, "sd": 1.5},
+    "stay": {"distribution": "lognormal", "days": 3, "sd": 2},
+    "intensive_care": {"40+": 0.5},
+    "intensive_care_delay": {"days": 1},
+    "intensive_care_stay": {"days": 4.5},
+}
+SEVERE = ILLNESS | {"hospital": HOSPITAL, "fatality": 0.12}
+BENEFITS = {"against_spread": 0.4, "against_illness": 0.3, "against_severity": 0.6}
+
+
+def plan(*measures, disease=ILLNESS):
+    return {"disease": disease, "measures": list(measures)}
+
+
 CASES = {
     "sir, daily chance": {"disease": {"transmission": {"probability_per_day": 0.12}}},
     "seir by age, rate, weekdays": {
@@ -46,41 +72,130 @@ CASES = {
         },
         "measures": [{"kind": "reduce", "by": 0.9}],
     },
+    "hospital, staying home, superspreading": plan(
+        disease=SEVERE | {"stay_home": 0.5, "dispersion": 0.8, "infectiousness": 1.6}
+    ),
+    "daily death, waning, season, drift, holidays, imports": {
+        "disease": {
+            "transmission": {"probability_per_day": 0.25},
+            "infectious": {"distribution": "exponential", "days": 3},
+            "fatality": 0.2,
+            "death": "daily",
+            "waning": {"after": {"distribution": "exponential", "days": 3}, "susceptibility": 0.6},
+            "drift": {"factor": 1.15},
+            "season": {"amplitude": 0.8, "peak": {"day": 100}},
+        },
+        "layers": {
+            "work": {"weekend_hours": 6, "holidays": [{"first": {"day": 3}, "last": {"day": 5}}]}
+        },
+        "imported_cases": [{"per_day": 0.3, "start": {"day": 4}}],
+    },
+    "aimed reduction, named closure, cordon": plan(
+        {"kind": "reduce", "by": 0.8, "ages": "40+", "adherence": 0.6},
+        {
+            "kind": "close",
+            "places": ["firm 0", "firm 1"],
+            "start": {"total_reported": 4},
+            "days": 5,
+        },
+        {"kind": "cordon", "areas": "north", "start": {"day": 4, "delay_days": 2}, "days": 9},
+    ),
+    "closing place by place, and again by beds": plan(
+        {"kind": "close", "layers": "work", "each_place": {"reported": 2, "for_days": 4}},
+        {
+            "kind": "reduce",
+            "by": 0.7,
+            "start": {"beds_in_use": 2},
+            "stop": {"beds_in_use": 2, "delay_days": 1},
+            "repeat": True,
+        },
+        disease=SEVERE | {"infectiousness": 1.5},
+    ),
+    "isolation and household quarantine": plan(
+        {"kind": "isolate", "adherence": 0.5, "for_days": 3},
+        {"kind": "quarantine", "adherence": 0.8, "delay_days": 1, "for_days": 6},
+    ),
+    "traced quarantine": plan(
+        {"kind": "quarantine", "who": "contacts", "tracing": {"found": 0.7, "cases_per_day": 1}}
+    ),
+    "treating cases from a stock": plan(
+        {"kind": "treat", "stock": 4, "deliveries": [{"day": 12, "count": 30}], **BENEFITS},
+        disease=ILLNESS | {"hospital": HOSPITAL},
+    ),
+    "prophylaxis": plan(
+        {"kind": "treat", "who": "households", "against_infection": 0.7, "per_day": 5, **BENEFITS},
+        disease=ILLNESS | {"fatality": 0.3},
+    ),
+    "two leaky doses by priority": plan(
+        {
+            "kind": "vaccinate",
+            "share": 0.8,
+            "per_day": 14,
+            "priority": [{"ages": "50+"}, {"areas": "north"}],
+            "efficacy": {"0-49": 0.2, "50+": 0.4},
+            "delay_days": 2,
+            "second_dose": {"after_days": 4, "efficacy": 0.6, **BENEFITS},
+        },
+        disease=SEVERE | {"infectiousness": 1.5},
+    ),
+    "all-or-nothing acquaintances, susceptibles only": plan(
+        {
+            "kind": "vaccinate",
+            "strategy": "acquaintance",
+            "share": 0.5,
+            "start": {"day": 5},
+            "efficacy": 0.7,
+            "protection": "all_or_nothing",
+            "susceptible_only": True,
+        }
+    ),
+    "ring": plan(
+        {"kind": "vaccinate", "strategy": "ring", "efficacy": 0.9, "per_day": 6, "adherence": 0.8}
+    ),
 }
 
 
 @pytest.fixture(scope="module")
-def world():
-    rng = random.Random(1)
-    ages = [rng.randrange(80) for _ in range(PEOPLE)]
-    edges = [(a, b, "home", 1) for a, b in nx.caveman_graph(PEOPLE // 4, 4).edges]
-    work = nx.gnm_random_graph(PEOPLE, 180, seed=1).edges
-    edges += [(a, b, "work", rng.choice([0.5, 1, 2])) for a, b in work]
-    contacts = [[] for _ in ages]
-    for a, b, layer, weight in edges:
-        contacts[a].append((b, layer, weight))
-        contacts[b].append((a, layer, weight))
-    return ages, contacts, network(edges, list(enumerate(ages)), "source,target,layer,weight")
+def worlds():
+    """Thirty homes, five firms, two areas and a pool: for the reference, and for the kernel."""
+    rng, everyone = random.Random(1), range(PEOPLE)
+    ages = [rng.randrange(80) for _ in everyone]
+    areas, homes = ["north" if n < 48 else "south" for n in everyone], [n // 4 for n in everyone]
+    edges = [(a, b, "household", 1, "") for a, b in nx.caveman_graph(PEOPLE // 4, 4).edges]
+    for firm in range(5):
+        for a, b in nx.gnm_random_graph(PEOPLE // 5, 36, seed=firm).edges:
+            edges.append(
+                (5 * a + firm, 5 * b + firm, "work", rng.choice([0.5, 1, 2]), f"firm {firm}")
+            )
+    contacts = [[] for _ in everyone]
+    for a, b, *rest in edges:
+        contacts[a].append((b, *rest))
+        contacts[b].append((a, *rest))
+    people = list(zip(everyone, ages, areas, homes, strict=True))
+    population = network(edges, people, "source,target,layer,weight,place", "id,age,area,household")
+    return World(ages, areas, homes, contacts, 0.5), with_pool(population, np.arange(PEOPLE), 0.5)
 
 
 @pytest.mark.parametrize("keys", CASES.values(), ids=CASES)
-def test_every_state_agrees_through_the_outbreak(world, keys):
-    ages, contacts, population = world
+def test_every_series_agrees_through_the_outbreak(worlds, keys):
+    world, population = worlds
     index_cases = [{"people": ["0", "40"]}, {"people": ["81"], "state": "exposed"}]
-    values = scenario_values(**keys, days=24, replicates=5000, index_cases=index_cases)
+    values = scenario_values(**keys, days=22, replicates=900, index_cases=index_cases)
     scenario = Scenario.from_dict(values)
-    fast = simulate(scenario, population, line_list=True)
-    references = [Reference(scenario.to_dict(), ages, contacts, seed) for seed in range(700)]
+    fast = simulate(scenario, population)
+    resolved = scenario.to_dict()
+    references = [Reference(resolved, world, seed) for seed in range(300)]
     plain = [reference.run() for reference in references]
 
     def compare(ours, theirs):
-        assert_mean(ours, np.mean(theirs), np.std(ours) / np.sqrt(len(theirs)))
+        assert_mean(ours, np.mean(theirs), np.std([*ours, *theirs]) / np.sqrt(len(theirs)))
 
-    for state in STATES:
-        for day in (0, 1, 3, 6, 12, 24):
-            compare(fast.daily(state)[:, day], [days[day][state] for days in plain])
-    cases = fast.tallies.line_list
-    at_work = np.bincount(cases["replicate"], cases["layer"] == 1)[1:]
-    compare(at_work, [reference.by_layer["work"] for reference in references])
+    for series in SERIES:
+        theirs = np.array([[day[series] for day in days] for days in plain])
+        for first, last in ((0, 0), (1, 2), (3, 6), (7, 12), (13, 22)):
+            span = slice(first, last + 1)
+            compare(fast.daily(series)[:, span].sum(axis=1), theirs[:, span].sum(axis=1))
+    for layer, infections in fast.by_layer().items():
+        compare(infections, [reference.by_layer[layer] for reference in references])
     sizes = [len(reference.infections) for reference in references]
     assert stats.ks_2samp(fast.outcomes()["infections"], sizes).pvalue > 0.001

@@ -1,0 +1,172 @@
+"""A replicate. Index cases are named, and day 1 is a Monday."""
+
+import math
+import random
+from collections import Counter, defaultdict
+from dataclasses import dataclass
+from functools import cached_property
+
+from tests.engine.reference.illness import Infection, for_age, poisson
+from tests.engine.reference.measures import KINDS
+
+STATES = ("susceptible", "exposed", "infectious", "recovered", "dead", "immune")
+
+
+@dataclass
+class World:
+    ages: list
+    areas: list
+    households: list
+    contacts: list  # for each person: (other, layer, weight, place)
+    pool_contacts: float  # a day, with anyone, in the layer `pool`
+
+    @cached_property
+    def members(self):
+        places = defaultdict(set)
+        for person, contacts in enumerate(self.contacts):
+            for *_, place in contacts:
+                places[place].add(person)
+        return places
+
+    @cached_property
+    def workers(self):
+        return set().union(*(people for place, people in self.members.items() if place))
+
+
+class Reference:
+    def __init__(self, scenario, world, seed):
+        self.scenario, self.disease, self.world = scenario, scenario["disease"], world
+        self.rng, self.everyone = random.Random(seed), range(len(world.ages))
+        self.latest, self.infections, self.immune = {}, [], set()
+        self.willingness = [self.rng.random() for _ in self.everyone]
+        self.current, self.days, self.by_layer = [], [], Counter()
+        self.measures = [KINDS[each["kind"]](each, self) for each in scenario["measures"]]
+
+    def run(self):
+        self.day, self.today = 0, Counter()
+        for group in self.scenario["index_cases"]:
+            for person in group["people"]:
+                self.infect(int(person), 0, group["state"] == "exposed")
+        others = [person for person in self.everyone if person not in self.latest]
+        self.immune = set(
+            self.rng.sample(others, round(self.disease["immune"] * len(self.everyone)))
+        )
+        self.close_day()
+        while self.day < self.scenario["days"]:
+            self.day += 1
+            for measure in self.measures:
+                measure.begin_day()
+            self.import_cases()
+            self.transmit()
+            self.close_day()
+        return self.days
+
+    def import_cases(self):
+        for stream in self.scenario["imported_cases"]:
+            if self.day >= stream["start"]["day"]:
+                count, free = poisson(stream["per_day"], self.rng), self.susceptible()
+                for person in self.rng.sample(sorted(free), min(count, len(free))):
+                    self.infect(person, self.day - 0.5, exposed=True)
+
+    def susceptible(self):
+        again = {person for person in self.latest if self.state(person) == "susceptible"}
+        return set(self.everyone) - self.immune - set(self.latest) | again
+
+    def transmit(self):
+        reached, susceptible = {}, self.susceptible()
+        usual = {name: self.hours(name) * self.forcing() for name in ("household", "work", "pool")}
+        for source, infection in self.current:
+            if not infection.part_of_day(self.day, at_home=True):
+                continue
+            meetings = range(poisson(self.world.pool_contacts, self.rng))
+            size = len(self.everyone)
+            drawn = [
+                ((source + self.rng.randrange(1, size)) % size, "pool", 1, None) for _ in meetings
+            ]
+            for target, layer, weight, place in self.world.contacts[source] + drawn:
+                if target in susceptible:
+                    hours = usual[layer] * weight
+                    hours *= infection.part_of_day(self.day, layer == "household")
+                    hours *= math.prod(
+                        m.hours_left(source, target, layer, place) for m in self.measures
+                    )
+                    if self.rng.random() < self.chance(source, target, hours):
+                        reached.setdefault(target, []).append(layer)
+        for target, layers in reached.items():
+            self.by_layer[self.rng.choice(layers)] += 1
+            self.infect(target, self.day - 0.5, exposed=True)
+
+    def chance(self, source, target, hours):
+        [(form, value)], ages = self.disease["transmission"].items(), self.world.ages
+        beta = for_age(value, ages[source]) * self.latest[source].strength
+        beta *= for_age(self.disease["infectiousness"], ages[source], 1)
+        beta *= for_age(self.disease["susceptibility"], ages[target], 1)
+        beta *= self.protection(source, "against_spread")
+        beta *= self.protection(target, "against_infection")
+        if target in self.latest:
+            beta *= self.disease["waning"]["susceptibility"]
+        if form == "rate_per_hour":
+            return 1 - math.exp(-beta * hours)
+        return 1 - (1 - min(beta, 1)) ** (hours / 24 if form == "probability_per_day" else hours)
+
+    def protection(self, person, effect):
+        return math.prod([measure.protection(person, effect) for measure in self.measures])
+
+    def hours(self, layer):
+        settings = self.scenario["layers"].get(layer, {})
+        if any(
+            h["first"]["day"] <= self.day <= h["last"]["day"] for h in settings.get("holidays", [])
+        ):
+            return 0
+        hours = settings.get("hours_per_day", 24)
+        if self.day % 7 in (6, 0):
+            return settings.get("weekend_hours", 0 if settings.get("weekdays_only") else hours)
+        return hours
+
+    def forcing(self):
+        factor = 1
+        if drift := self.disease.get("drift"):
+            factor *= drift["factor"] ** ((self.day - 1) // drift["every_days"])
+        if season := self.disease.get("season"):
+            angle = 2 * math.pi * (self.day - season["peak"]["day"]) / 365.25
+            factor *= 1 + season["amplitude"] * math.cos(angle)
+        return factor
+
+    def infect(self, person, time, exposed):
+        assert self.state(person) == "susceptible"
+
+        def protection(effect):
+            return self.protection(person, effect)
+
+        age = self.world.ages[person]
+        self.latest[person] = Infection(self.disease, age, time, exposed, protection, self.rng)
+        self.infections.append((person, self.latest[person]))
+        self.current.append(self.infections[-1])
+        self.today["new_infections"] += 1
+
+    def state(self, person):
+        """As today begins."""
+        if person not in self.latest:
+            return "immune" if person in self.immune else "susceptible"
+        return self.latest[person].state(self.day - 1)
+
+    def reported_on(self, day):
+        return sorted({person for person, infection in self.infections if infection.report == day})
+
+    def close_day(self):
+        counts, self.today = self.today, Counter()
+        counts.update(infection.state(self.day) for infection in self.latest.values())
+        counts["immune"] = len(self.immune)
+        counts["susceptible"] += len(set(self.everyone) - self.immune - set(self.latest))
+        assert sum(counts[state] for state in STATES) == len(self.everyone)
+        away = set().union(*(measure.absent() for measure in self.measures))
+        for person, infection in self.current:
+            for name, does in infection.counts_on(self.day).items():
+                if does:
+                    counts[name] += 1
+            if infection.is_away(self.day - 0.5):
+                away.add(person)
+        if self.day and self.hours("work"):
+            counts["absent_from_work"] = len(away & self.world.workers)
+        self.days.append(counts)
+        self.current = [each for each in self.current if self.day < each[1].last_day_of_note()]
