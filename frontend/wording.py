@@ -6,8 +6,9 @@ from django.template.defaultfilters import pluralize
 from django.utils.formats import date_format
 
 from engine.scenario.ages import AgeValues
-from engine.scenario.disease import Period
-from engine.scenario.scenario import IndexCases, Scenario
+from engine.scenario.introductions import IndexCases
+from engine.scenario.period import Period
+from engine.scenario.scenario import Scenario
 from frontend.forms.scenario import WAYS
 from maps.models import StoredPopulation
 
@@ -42,6 +43,10 @@ def headlines(scenario: Scenario, summary: dict[str, Any]) -> list[Headline]:
         headline("Infectious at the peak", "peak_infectious", count),
         headline("Peak", "peak_day", day),
         headline("Deaths", "deaths", count),
+        headline("Fall ill", "ill", count),
+        headline("Admissions", "admissions", count),
+        headline("Work days lost", "work_days_lost", count),
+        headline(f"Cost, {summary['currency']}", "cost", count),
     ]
 
 

@@ -7,7 +7,7 @@ from typing import Any, get_args
 from django import forms
 
 from engine.errors import InputError
-from engine.scenario.disease import Distribution
+from engine.scenario.period import Distribution
 from engine.scenario.scenario import Scenario
 from engine.schema.yaml_text import dump_yaml, parse_yaml
 from frontend.forms.bindings import KeyField, put, take
@@ -15,6 +15,7 @@ from maps.models import Region
 
 WAYS = {
     "r0": "R0",
+    "attack_rate": "Attack rate, as a share",
     "probability_per_day": "Probability per 24 hours of contact",
     "probability_per_hour": "Probability per hour of contact",
     "rate_per_hour": "Rate per hour of contact",

@@ -12,6 +12,7 @@ from django_htmx.http import HttpResponseClientRefresh
 
 from accounts.authentication import user_of
 from engine.population.parts import MAX_LISTED_PLACES
+from engine.results.wording import findings
 from engine.scenario.scenario import Scenario
 from engine.schema.yaml_text import dump_yaml
 from frontend import wording
@@ -39,6 +40,7 @@ def show(request: HttpRequest, pk: int) -> HttpResponse:
     context |= {
         "summary": summary,
         "headlines": wording.headlines(scenario, summary),
+        "findings": findings(summary, scenario),
         "viewer": {
             "api": reverse("api:simulation-detail", args=[pk]),
             "startDate": scenario.start_date,

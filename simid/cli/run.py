@@ -22,27 +22,33 @@ def run(scenario_file: Path, out: Path, workers: int, line_list: bool) -> None:
             )
         except engine.InputError as error:
             raise error.within(scenario_file.name) if error.problems[0].key else error from None
-    click.echo(_headline(results.summary()))
+    click.echo(_headline(results.summary(), scenario))
     click.echo(f"Results are in {out}")
 
 
-def _headline(summary: dict[str, Any]) -> str:
+def _headline(summary: dict[str, Any], scenario: "engine.Scenario") -> str:
+    from engine.results.wording import findings
+
     lines = [
         "{name}: {replicates:,} replicates of {days:,} days among {people:,} people".format(
             **summary
         ),
-        f"{'':<18}{'median':>10}   95% of replicates",
+        f"{'':<22}{'median':>14}   95% of replicates",
     ]
     for name, label, style in (
         ("infections", "Infections", ",.0f"),
         ("attack_rate", "Attack rate", ".1%"),
+        ("ill", "Fall ill", ",.0f"),
+        ("admissions", "Admissions", ",.0f"),
         ("deaths", "Deaths", ",.0f"),
         ("peak_infectious", "Peak infectious", ",.0f"),
         ("peak_day", "Peak day", ",.0f"),
+        ("doses", "Doses", ",.0f"),
+        ("cost", f"Cost, {summary['currency']}", ",.0f"),
     ):
         figures = summary["outcomes"][name]
+        if name in ("admissions", "doses") and not figures["mean"]:
+            continue
         median, low, high = (format(figures[key], style) for key in ("median", "low", "high"))
-        lines.append(f"  {label:<16}{median:>10}   {low} to {high}")
-    if share := summary["share_still_going"]:
-        lines.append(f"The outbreak is not over on the last day in {share:.0%} of replicates.")
-    return "\n".join([*lines, summary["caveat"]])
+        lines.append(f"  {label:<20}{median:>14}   {low} to {high}")
+    return "\n".join([*lines, *findings(summary, scenario), summary["caveat"]])

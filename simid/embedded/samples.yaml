@@ -1,4 +1,4 @@
-# The demo's simulations. Every disease figure here is assumed, for illustration.
+# The demo's simulations. What a preset does not give is assumed, for illustration.
 - as: [finalized, shared]
   scenario:
     name: Influenza from a school
@@ -6,10 +6,8 @@
     days: 180
     replicates: 20
     disease: &influenza
+      preset: h1n1-2009
       transmission: {r0: 1.6}
-      latent: {distribution: gamma, days: 1.2, sd: 0.5}
-      infectious: {distribution: gamma, days: 4.1, sd: 1.5}
-      fatality: {0-64: 0.0001, 65+: 0.005}
     index_cases: &in_a_school
       - {count: 10, place: school-12}
 - as: [finalized]
@@ -21,7 +19,7 @@
     disease: *influenza
     index_cases: *in_a_school
     measures:
-      - {kind: close, layers: [school], start: {total_infections: 50000}, days: 28}
+      - {kind: close, layers: [school], start: {total_reported: 2000}, days: 28}
 - as: [draft]
   scenario:
     name: A faster strain

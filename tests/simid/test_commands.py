@@ -23,7 +23,15 @@ def test_the_example_from_files_to_results(simid, tmp_path):
     done = simid("run influenza.yaml --out results")
     assert "100 replicates of 120 days among 9,000 people" in done.stdout
     assert {path.name for path in (tmp_path / "results").iterdir()} == {
-        *("daily.csv", "replicates.csv", "areas.csv", "measures.csv"),
+        *(
+            "daily.csv",
+            "replicates.csv",
+            "areas.csv",
+            "ages.csv",
+            "layers.csv",
+            "rt.csv",
+            "measures.csv",
+        ),
         *("curves.png", "map.png", "summary.json"),
     }
     simid("population export town --out tables")
@@ -70,3 +78,14 @@ def test_imports_stay_light(code, unwanted):
 
 def test_the_migrations_match_the_models(db):
     call_command("makemigrations", "--check", "--dry-run")
+
+
+def test_presets_are_listed_with_their_sources():
+    def presets(*words):
+        command = [sys.executable, "-m", "simid", "presets", *words]
+        return subprocess.run(command, capture_output=True, text=True, check=False)
+
+    assert "Pandemic influenza, like 1918" in presets().stdout
+    assert "transmission: {r0: 1.28}\n    Biggerstaff" in presets("seasonal-influenza").stdout
+    assert (refused := presets("measels")).returncode == 2
+    assert "Did you mean 'measles'?" in refused.stderr

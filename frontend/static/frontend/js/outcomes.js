@@ -4,6 +4,15 @@ export const OUTCOMES = {
   infectious: { label: "People infectious", series: "infectious" },
   new_infections: { label: "New infections", series: "new_infections" },
   infections: { label: "Infections so far", series: "new_infections", cumulative: true },
+  ill: { label: "People ill", series: "ill" },
+  new_reported: { label: "Reported cases", series: "new_reported" },
+  admissions: { label: "Admissions", series: "admissions" },
+  ward: { label: "Ward beds in use", series: "ward" },
+  intensive_care: { label: "In intensive care", series: "intensive_care" },
+  dead: { label: "Deaths so far", series: "dead" },
+  absent_from_school: { label: "Absent from school", series: "absent_from_school" },
+  absent_from_work: { label: "Absent from work", series: "absent_from_work" },
+  doses: { label: "Vaccine doses", series: "doses" },
 };
 
 /** Mean counts and rates per 100,000 for each area and day. With no residents the rate is NaN. */
