@@ -12,6 +12,7 @@ from engine.scenario.measures.shared.folk import NO_PEOPLE, People, numbers_of
 from engine.scenario.measures.shared.measure import Action, Measure
 from engine.scenario.measures.shared.restriction import Restriction
 from engine.scenario.measures.shared.trigger import Threshold
+from engine.scenario.words import counted
 from engine.schema.section import Section
 from engine.schema.values import Days
 
@@ -29,6 +30,14 @@ class Close(Measure):
 
     kind: Literal["close"]
     each_place: EachPlace | None = None
+
+    def deed(self) -> str:
+        words = f"Close {self.where() or 'everything'}"
+        words += f" to {self.whom()}" if self.given("ages", "areas", "roles") else ""
+        if each := self.each_place:
+            cases, span = counted(each.reported, "reported case"), counted(each.within_days, "day")
+            words += f" one by one, for {counted(each.for_days, 'day')} after {cases} in {span},"
+        return words
 
     def plan(self, desk: Desk) -> Action:
         if self.each_place:

@@ -8,6 +8,7 @@ from engine.population.contacts import owners
 from engine.scenario.measures.shared.desk import Desk, Today
 from engine.scenario.measures.shared.folk import NO_PEOPLE, People, numbers_of
 from engine.scenario.measures.shared.measure import Action, Measure
+from engine.scenario.words import percent
 from engine.schema.values import Share
 
 
@@ -22,6 +23,9 @@ class Cordon(Measure):
         if not self.given("areas", "places", "ages", "roles"):
             raise ValueError("Say who is inside the cordon, by areas, places, ages or roles.")
         return self
+
+    def deed(self) -> str:
+        return f"Cordon off {self.taking_part()}" + f" by {percent(self.by)}" * (self.by < 1)
 
     def plan(self, desk: Desk) -> Action:
         return _Cordon(self, desk)

@@ -4,6 +4,7 @@ from engine.scenario.measures.shared.confinement import Confinement, Confining, 
 from engine.scenario.measures.shared.desk import Desk
 from engine.scenario.measures.shared.measure import Action
 from engine.scenario.measures.shared.tracing import Tracer, Tracing
+from engine.scenario.words import counted
 
 
 class Isolate(Confining):
@@ -12,6 +13,10 @@ class Isolate(Confining):
     kind: Literal["isolate"]
     for_days: SpellDays = 10
     keeps_home_contact: bool = False
+
+    def deed(self) -> str:
+        cases = self.taking_part("reported cases", self.adherence)
+        return f"Isolate {cases}, {counted(self.for_days, 'day')} each,"
 
     def plan(self, desk: Desk) -> Action:
         return Confinement(self, desk, Tracer(desk.folk, "cases", Tracing(), self.delay_days))

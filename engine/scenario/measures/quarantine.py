@@ -6,6 +6,7 @@ from engine.scenario.measures.shared.confinement import Confinement, Confining, 
 from engine.scenario.measures.shared.desk import Desk
 from engine.scenario.measures.shared.measure import Action
 from engine.scenario.measures.shared.tracing import Tracer, Tracing, check_tracing
+from engine.scenario.words import counted
 
 
 class Quarantine(Confining):
@@ -21,6 +22,10 @@ class Quarantine(Confining):
     def _tracing_suits(self) -> Self:
         check_tracing(self.who, self.tracing)
         return self
+
+    def deed(self) -> str:
+        people = self.taking_part(f"cases’ {self.who}", self.adherence)
+        return f"Quarantine {people}, {counted(self.for_days, 'day')} each,"
 
     def plan(self, desk: Desk) -> Action:
         return Confinement(self, desk, Tracer(desk.folk, self.who, self.tracing, self.delay_days))

@@ -10,6 +10,7 @@ from engine.scenario.measures.shared.folk import complying
 from engine.scenario.measures.shared.measure import Action, Measure
 from engine.scenario.measures.shared.medicine import Benefits, Store, Supply
 from engine.scenario.measures.shared.tracing import Tracer, Tracing, Who, check_tracing
+from engine.scenario.words import counted
 from engine.schema.values import Delay, Share
 
 
@@ -29,6 +30,11 @@ class Treat(Supply, Benefits, Measure):
     def _tracing_suits(self) -> Self:
         check_tracing(self.who, self.tracing)
         return self
+
+    def deed(self) -> str:
+        noun = "reported cases" if self.who == "cases" else f"cases’ {self.who}"
+        stock = "" if self.stock is None else f", with {counted(self.stock, 'course')} in stock,"
+        return f"Treat {self.taking_part(noun, self.adherence)}{stock}"
 
     def plan(self, desk: Desk) -> Action:
         return _Treatment(self, desk)

@@ -14,6 +14,7 @@ from engine.scenario.measures.shared.line import Line
 from engine.scenario.measures.shared.measure import FROM_DAY_1, Action, Measure
 from engine.scenario.measures.shared.medicine import UNLIMITED, Benefits, Store, Supply
 from engine.scenario.measures.shared.tracing import Tracer, Tracing
+from engine.scenario.words import percent
 from engine.schema.section import refuse, under
 from engine.schema.values import Count, Days, Delay, Share
 
@@ -69,6 +70,16 @@ class Vaccinate(Supply, Dose, Measure):
     @property
     def is_before_outbreak(self) -> bool:
         return self.before_outbreak
+
+    def deed(self) -> str:
+        nouns = {"mass": "people", "acquaintance": "named acquaintances", "ring": "cases’ contacts"}
+        size = "" if self.count is None else f"{self.count:,} "
+        size += "" if self.share is None else f"{percent(self.share)} of "
+        pace = "" if self.per_day is None else f", {self.per_day:,} a day,"
+        efficacy = percent((self.second_dose or self).efficacy)
+        doses = "two doses" if self.second_dose else "one dose"
+        people = self.taking_part(nouns[self.strategy])
+        return f"Vaccinate {size}{people}{pace} with {doses} ({efficacy} against infection)"
 
     def plan(self, desk: Desk) -> Action:
         return _Campaign(self, desk)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Annotated, Literal
+from typing import Annotated, Literal, get_args
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,12 +16,14 @@ from engine.population.parts import NONE, ROLES, UNKNOWN_AGE, memberships
 from engine.population.population import Population
 from engine.scenario import lookup
 from engine.scenario.ages import AgeBands, age_range
+from engine.scenario.words import joined
 from engine.schema.section import Section
 from engine.schema.values import Names, one_or_more
 
 People = NDArray[np.int32]
 NO_PEOPLE: People = np.empty(0, np.int32)
 Role = Literal["pupil", "worker", "hospital_staff", "in_patient", "care_staff", "care_resident"]
+_ROLES = {role: role.replace("_", " ") + "s" * ("staff" not in role) for role in get_args(Role)}
 
 
 class Aim(Section):
@@ -35,6 +37,12 @@ class Aim(Section):
     )
     places: Names | None = None
     """Ids or names."""
+
+    def whom(self, noun: str = "people") -> str:
+        """Such as `pupils aged 5-17 in Brampton`, without the places."""
+        words = joined(_ROLES[role] for role in self.roles) if self.roles else noun
+        words += f" aged {joined(self.ages)}" if self.ages else ""
+        return words + (f" in {joined(self.areas)}" if self.areas else "")
 
 
 def numbers_of(chosen: NDArray[np.bool_]) -> People:

@@ -8,6 +8,7 @@ from pydantic import model_validator
 from engine.scenario.measures.shared.desk import Desk, Today
 from engine.scenario.measures.shared.folk import NO_PEOPLE, Aim, People
 from engine.scenario.measures.shared.trigger import Trigger
+from engine.scenario.words import counted, joined, layer_names, percent
 from engine.schema.section import Section, refuse
 from engine.schema.values import Days, Names
 
@@ -62,6 +63,29 @@ class Measure(Aim, _Kind):
         first = self.start.set_day(start_date)
         stop = self.stop.set_day(start_date) if self.stop else None
         return first is not None and stop is not None and stop <= first
+
+    def sentence(self) -> str:
+        """Such as `Close schools for 14 days once 200 cases are reported`."""
+        if self.is_before_outbreak:
+            return f"{self.deed()} before the outbreak"
+        when = [
+            f"for {counted(self.days, 'day')}" if self.days else "",
+            self.start.words(),
+            self.stop.words(as_stop=True) if self.stop else "",
+        ]
+        return " ".join(filter(None, [self.deed(), *when])) + ", each time" * self.repeat
+
+    def deed(self) -> str:
+        """The sentence without its timing."""
+        return self.kind.capitalize()
+
+    def where(self) -> str:
+        """Its places or layers, or nothing if it covers all."""
+        return joined(self.places) if self.places else layer_names(self.layers or [""])
+
+    def taking_part(self, noun: str = "people", adherence: float = 1) -> str:
+        share = f"{percent(adherence)} of " * (adherence < 1)
+        return share + self.whom(noun) + (f" at {joined(self.places)}" if self.places else "")
 
     def plan(self, desk: Desk) -> Action:
         """Look up its names, raising `InputError`, and claim the levers that it will pull."""

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from pydantic import model_validator
 
 from engine.scenario.calendar import Moment
+from engine.scenario.words import counted
 from engine.schema.section import refuse
 from engine.schema.values import Days, Delay, Number
 
@@ -15,6 +16,12 @@ Threshold = Annotated[int, Number(1, 1_000_000_000, "a whole number", whole=True
 _TOTALS = ("total_infections", "total_reported")
 _RECENT = ("new_infections", "new_reported")
 _LEVELS = ("beds_in_use", "intensive_care_in_use")
+_WORDS = {
+    **dict.fromkeys(("total_infections", "new_infections"), ("infection", "caught")),
+    **dict.fromkeys(("total_reported", "new_reported"), ("case", "reported")),
+    "beds_in_use": ("hospital bed", "in use"),
+    "intensive_care_in_use": ("intensive-care bed", "in use"),
+}
 
 
 class History(NamedTuple):
@@ -53,6 +60,20 @@ class Trigger(Moment):
     @property
     def can_recur(self) -> bool:
         return bool(self.given(*_RECENT, *_LEVELS))
+
+    def words(self, *, as_stop: bool = False) -> str:
+        """Such as `once 200 cases are reported`."""
+        key = self.one_of("day", "date", *_TOTALS, *_RECENT, *_LEVELS)
+        value, span = getattr(self, key), counted(self.within_days or 1, "day")
+        if key in ("day", "date"):
+            words = f"day {value}" if key == "day" else f"{value.day} {value:%B %Y}"
+            words = f"until {words}" if as_stop else f"from {words}"
+        else:
+            under = "fewer than " if as_stop and self.can_recur else ""
+            noun, state = _WORDS[key]
+            words = f"{under}{counted(value, noun)} {'is' if value == 1 else 'are'} {state}"
+            words = f"{'until' if as_stop else 'once'} {words}" + f" in {span}" * (key in _RECENT)
+        return words + f" (plus {counted(self.delay_days, 'day')})" * bool(self.delay_days)
 
     def set_day(self, start_date: datetime.date | None) -> int | None:
         """The day from which it acts, unless that depends on the outbreak."""
