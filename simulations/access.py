@@ -13,17 +13,21 @@ from simulations.models import Simulation
 class Right(Enum):
     VIEW = "see this simulation"
     COPY = "copy this simulation: only Scenario Managers can"
-    CHANGE = "change this simulation: only its owner can"
+    CHANGE = "change this simulation: only its owner and collaborators can"
+    OWN = "delete this simulation or choose its collaborators: only its owner can"
 
 
 def permitted(user: User, right: Right = Right.VIEW) -> QuerySet[Simulation]:
     """The simulations over which the user has the right."""
-    simulations = Simulation.objects.select_related("owner", "region", "run__job")
+    simulations = Simulation.objects.select_related("owner", "region", "run__job", "test_run__job")
     if right is not Right.VIEW and not user.is_manager:
         return simulations.none()
-    if right is Right.CHANGE:
-        return simulations.filter(owner=user)
-    return simulations.filter(Q(owner=user) | Q(pk__in=user.invitations.values("pk")))
+    allowed = Q(owner=user)
+    if right is not Right.OWN:
+        allowed |= Q(pk__in=user.collaborations.values("pk"))
+    if right in (Right.VIEW, Right.COPY):
+        allowed |= Q(pk__in=user.invitations.values("pk"))
+    return simulations.filter(allowed)
 
 
 def may(user: User, right: Right, simulation: Simulation) -> bool:

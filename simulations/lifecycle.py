@@ -5,12 +5,15 @@ import uuid
 from typing import Any
 
 from django.db import transaction
+from django.db.models import F
 from django.utils import timezone
 
 from accounts.models import User
 from jobs import control
 from simulations.models import Run, Simulation, Status
 from simulations.scenarios import checked
+
+TEST_REPLICATES = 5
 
 
 class WrongStatusError(control.BusyError):
@@ -25,6 +28,12 @@ class WrongStatusError(control.BusyError):
         )
 
 
+class EditedMeanwhileError(control.BusyError):
+    def __init__(self, current: Simulation) -> None:
+        super().__init__("Somebody has saved this draft since you opened it.")
+        self.current = current
+
+
 def create(owner: User, values: Any, once: str = "") -> Simulation:
     """Calls with the same values and the same `once`, as from a double click, make one draft."""
     fields = _fields(values)
@@ -34,8 +43,17 @@ def create(owner: User, values: Any, once: str = "") -> Simulation:
     return Simulation.objects.get_or_create(request_key=key, owner=owner, defaults=fields)[0]
 
 
-def save(simulation: Simulation, values: Any) -> None:
-    _move(simulation, Status.DRAFT, Status.DRAFT, "edited", failure="", **_fields(values))
+@transaction.atomic
+def save(simulation: Simulation, values: Any, revision: int | None = None) -> None:
+    """With the `revision` that was edited, raise `EditedMeanwhileError` if there is a later one."""
+    fields = _fields(values)
+    current = Simulation.objects.select_for_update().filter(pk=simulation.pk).first()
+    if current and current.scenario == fields["scenario"] and current.status == Status.DRAFT:
+        return simulation.refresh_from_db()
+    if current and current.status == Status.DRAFT and revision not in (None, current.revision):
+        raise EditedMeanwhileError(current)
+    fields |= {"failure": "", "revision": F("revision") + 1}
+    return _move(simulation, Status.DRAFT, Status.DRAFT, "edited", **fields)
 
 
 def save_as(simulation: Simulation, owner: User) -> Simulation:
@@ -49,33 +67,46 @@ def name_of_copy(simulation: Simulation) -> str:
 @transaction.atomic
 def delete(simulation: Simulation) -> None:
     _move(simulation, Status.DRAFT, Status.DRAFT, "deleted")
+    _discard_test_run(simulation)
     simulation.delete()
 
 
+@transaction.atomic
 def run(simulation: Simulation) -> None:
     """Raises `QueueDownError`, leaving a draft, if the queue cannot be reached."""
-    with transaction.atomic():
-        _move(simulation, Status.DRAFT, Status.RUNNING, "run", failure="")
-        simulation.run = Run.objects.create(
-            job=control.start(Run.JOB_KIND, simulation.scenario["replicates"]),
-            scenario=simulation.scenario,
-            population=simulation.region.built_population,
-        )
-        simulation.save(update_fields=["run"])
+    _move(simulation, Status.DRAFT, Status.RUNNING, "run", failure="")
+    _discard_test_run(simulation)
+    simulation.run = _start(simulation, simulation.scenario["replicates"])
+    simulation.save(update_fields=["run"])
+
+
+@transaction.atomic
+def try_out(simulation: Simulation) -> None:
+    """Run a draft's first few replicates. It stays a draft."""
+    _move(simulation, Status.DRAFT, Status.DRAFT, "tested", failure="")
+    if simulation.test_run is None or simulation.is_stale:
+        _discard_test_run(simulation)
+        replicates = min(simulation.scenario["replicates"], TEST_REPLICATES)
+        simulation.test_run = _start(simulation, replicates, is_test=True)
+        simulation.save(update_fields=["test_run"])
 
 
 def cancel(simulation: Simulation) -> None:
-    if simulation.run is None or not control.cancel(simulation.run.job):
+    if simulation.active_run is None or not control.cancel(simulation.active_run.job):
         raise WrongStatusError(simulation, Status.RUNNING, "cancelled")
     simulation.refresh_from_db()
 
 
 def finalize(run: Run) -> None:
-    _move(run.simulation, Status.RUNNING, Status.FINALIZED, "finalized")
+    if not run.is_test:
+        _move(run.simulation, Status.RUNNING, Status.FINALIZED, "finalized")
 
 
 def return_to_draft(run: Run, reason: str) -> None:
-    _move(run.simulation, Status.RUNNING, Status.DRAFT, "stopped", failure=reason)
+    if run.is_test:
+        Simulation.objects.filter(test_run=run).update(failure=reason)
+    else:
+        _move(run.simulation, Status.RUNNING, Status.DRAFT, "stopped", failure=reason)
     run.delete()
 
 
@@ -87,8 +118,25 @@ def restore(simulation: Simulation) -> None:
     _move(simulation, Status.ARCHIVED, Status.FINALIZED, "restored")
 
 
-# What an owner can ask for by name, from a page or the API.
-ACTIONS = {"run": run, "cancel": cancel, "archive": archive, "restore": restore}
+# What can be asked for by name, from a page or the API.
+ACTIONS = {"test": try_out, "run": run, "cancel": cancel, "archive": archive, "restore": restore}
+
+
+def _start(simulation: Simulation, replicates: int, is_test: bool = False) -> Run:
+    return Run.objects.create(
+        job=control.start(Run.JOB_KIND, replicates),
+        is_test=is_test,
+        scenario=simulation.scenario | {"replicates": replicates},
+        revision=simulation.revision,
+        population=simulation.region.built_population,
+    )
+
+
+def _discard_test_run(simulation: Simulation) -> None:
+    if run := simulation.test_run:
+        control.cancel(run.job)
+        Run.objects.filter(pk=run.pk).delete()
+        simulation.test_run = None
 
 
 def _fields(values: Any) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 from django.db import models
 
 from accounts.models import User
+from engine.scenario.presets import PRESETS
 from jobs.models import Job
 from maps.models import Area, Region, StoredPopulation
 
@@ -18,11 +19,14 @@ class Simulation(models.Model):
     name = models.CharField(max_length=200)
     owner = models.ForeignKey(User, models.PROTECT, related_name="simulations")
     participants = models.ManyToManyField(User, blank=True, related_name="invitations")
+    collaborators = models.ManyToManyField(User, blank=True, related_name="collaborations")
     region = models.ForeignKey(Region, models.PROTECT)
     scenario = models.JSONField()
+    revision = models.PositiveIntegerField(default=1)  # counts the scenario's edits
     status = models.CharField(max_length=10, choices=Status, default=Status.DRAFT)
     failure = models.TextField(blank=True)  # why the last run came back to the draft
     run = models.OneToOneField("Run", models.SET_NULL, null=True)  # every status but DRAFT has one
+    test_run = models.OneToOneField("Run", models.SET_NULL, null=True, related_name="draft")
     request_key = models.UUIDField(unique=True, null=True)  # so that a repeat makes no twin
     created = models.DateTimeField(auto_now_add=True)
     modified = models.DateTimeField(auto_now=True)
@@ -36,7 +40,32 @@ class Simulation(models.Model):
     @property
     def population(self) -> StoredPopulation:
         """The one that it ran on, or would run on now."""
-        return self.run.population if self.run else self.region.built_population
+        run = self.run or self.test_run
+        return run.population if run else self.region.built_population
+
+    @property
+    def finished_run(self) -> "Run | None":
+        """The one whose results can be shown: its own, or a draft's test run."""
+        run = self.run or self.test_run
+        return run if run and run.summary else None
+
+    @property
+    def active_run(self) -> "Run | None":
+        run = self.run or self.test_run
+        return run if run and not run.summary else None
+
+    @property
+    def is_stale(self) -> bool:
+        """Whether the draft has been edited, or its region rebuilt, since its test run."""
+        return self.test_run is not None and (
+            self.test_run.revision != self.revision
+            or self.test_run.population_id != self.region.population_id
+        )
+
+    @property
+    def disease(self) -> str:
+        preset = PRESETS.get(self.scenario["disease"].get("preset"))
+        return preset.title if preset else "Custom disease"
 
     @property
     def has_results(self) -> bool:
@@ -49,7 +78,9 @@ class Run(models.Model):
     JOB_KIND = "run"
 
     job = models.OneToOneField(Job, models.PROTECT)
+    is_test = models.BooleanField(default=False)  # a few replicates, whose results are provisional
     scenario = models.JSONField()
+    revision = models.PositiveIntegerField()
     population = models.ForeignKey(StoredPopulation, models.PROTECT)
     summary = models.JSONField(null=True)
 

@@ -1,4 +1,4 @@
-from typing import Any
+from typing import Any, Literal
 
 from django.db import transaction
 from django.shortcuts import get_object_or_404
@@ -6,9 +6,10 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from accounts.authentication import user_of
-from accounts.models import User
+from accounts.models import Role, User
 from jobs.serializers import ProgressSerializer
-from simulations import lifecycle
+from simulations import access, lifecycle
+from simulations.access import Right
 from simulations.models import Simulation
 
 
@@ -27,20 +28,43 @@ class SimulationSerializer(serializers.ModelSerializer[Simulation]):
     participants = serializers.SlugRelatedField(
         slug_field="username", many=True, required=False, queryset=User.objects.all()
     )
-    progress = ProgressSerializer(source="run.job", read_only=True, allow_null=True)
+    collaborators = serializers.SlugRelatedField(
+        slug_field="username",
+        many=True,
+        required=False,
+        queryset=User.objects.filter(role=Role.MANAGER),
+    )
+    revision = serializers.IntegerField(
+        required=False,
+        help_text="With an edit, refuses it if there is a later one.",
+    )
+    progress = serializers.SerializerMethodField()
+    test_run = serializers.SerializerMethodField()
 
     class Meta:
         model = Simulation
         fields = [
-            *("id", "name", "status", "scenario", "owner", "participants"),
-            *("progress", "failure", "created", "modified"),
+            *("id", "name", "status", "disease", "scenario", "revision"),
+            *("owner", "collaborators", "participants"),
+            *("progress", "test_run", "failure", "created", "modified"),
         ]
         read_only_fields = ["status", "failure"]
+
+    @extend_schema_field(ProgressSerializer(allow_null=True))
+    def get_progress(self, simulation: Simulation) -> Any:
+        run = simulation.run or simulation.test_run
+        return run and ProgressSerializer(run.job).data
+
+    def get_test_run(self, simulation: Simulation) -> Literal["running", "stale", "current"] | None:
+        if simulation.test_run is None:
+            return None
+        return "running" if simulation.active_run else "stale" if simulation.is_stale else "current"
 
     @transaction.atomic
     def create(self, validated_data: dict[str, Any]) -> Simulation:
         simulation = lifecycle.create(user_of(self.context["request"]), _scenario(validated_data))
         simulation.participants.set(validated_data.get("participants", []))
+        simulation.collaborators.set(validated_data.get("collaborators", []))
         return simulation
 
     @transaction.atomic
@@ -48,7 +72,12 @@ class SimulationSerializer(serializers.ModelSerializer[Simulation]):
         if validated_data.keys() & {"name", "scenario"}:
             # What is not given must be as it is now, not as it was when the request began.
             instance = get_object_or_404(Simulation.objects.select_for_update(), pk=instance.pk)
-            lifecycle.save(instance, _scenario(validated_data, instance))
+            values = _scenario(validated_data, instance)
+            lifecycle.save(instance, values, validated_data.get("revision"))
+        collaborators = validated_data.get("collaborators")
+        if collaborators is not None and set(collaborators) != set(instance.collaborators.all()):
+            access.simulation_for(user_of(self.context["request"]), Right.OWN, instance.pk)
+            instance.collaborators.set(collaborators)
         if "participants" in validated_data:
             instance.participants.set(validated_data["participants"])
         return instance
