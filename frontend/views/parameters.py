@@ -11,7 +11,7 @@ from accounts.authentication import manager_of, user_of
 from engine.errors import InputError
 from engine.scenario.scenario import Scenario
 from frontend.forms.scenario import ScenarioForm
-from frontend.views.simulation import page_context
+from frontend.views.context import page_context
 from jobs.control import QueueDownError
 from maps.models import Region
 from simulations import access, lifecycle

@@ -1,0 +1,32 @@
+"""What every page of a simulation shows."""
+
+from typing import Any
+
+from django.http import HttpRequest
+
+from accounts.authentication import user_of
+from engine.scenario.scenario import Scenario
+from engine.schema.yaml_text import dump_yaml
+from frontend import parameter_wording
+from maps.models import StoredPopulation
+from simulations import access
+from simulations.access import Right
+from simulations.models import Simulation
+
+
+def page_context(request: HttpRequest, simulation: Simulation) -> dict[str, Any]:
+    user = user_of(request)
+    return {
+        "simulation": simulation,
+        "may_change": access.may(user, Right.CHANGE, simulation),
+        "may_delete": access.may(user, Right.OWN, simulation),
+        "may_copy": access.may(user, Right.COPY, simulation),
+    }
+
+
+def inputs_context(scenario: Scenario, population: StoredPopulation) -> dict[str, Any]:
+    return {
+        "inputs": parameter_wording.inputs(scenario, population),
+        "measures": [measure.sentence() for measure in scenario.measures],
+        "scenario_yaml": dump_yaml(scenario.to_short_dict()),
+    }
