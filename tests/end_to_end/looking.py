@@ -1,0 +1,17 @@
+"""Checks that hold for every page."""
+
+from axe_playwright_python.sync_playwright import Axe
+
+_WCAG_22_AA = ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa"]
+
+
+def assert_accessible(page):
+    """No serious finding by axe-core, and no sideways scrolling."""
+    options = {"runOnly": {"type": "tag", "values": _WCAG_22_AA}, "resultTypes": ["violations"]}
+    findings = [
+        (each["id"], [node["target"] for node in each["nodes"]][:5])
+        for each in Axe().run(page, options=options).response["violations"]
+        if each["impact"] in ("serious", "critical")
+    ]
+    assert findings == []
+    assert page.evaluate("document.documentElement.scrollWidth") <= page.viewport_size["width"]
