@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from engine import import_population
-from tests.end_to_end.test_browser import map_picture, open_results
+from tests.end_to_end.test_results import map_picture, open_results
 from tests.samples import EXAMPLES, scenario_values, write_rows
 
 CERTAIN = {"transmission": {"probability_per_day": 1}}
