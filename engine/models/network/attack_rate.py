@@ -21,7 +21,7 @@ from engine.scenario.scenario import Scenario
 _TRIAL_SEED = 10**15  # one more than any scenario's
 _TRIAL_PEOPLE, _FEWEST_TRIALS, _MOST_TRIALS = 2_000_000, 4, 1000
 _MOST_ROUNDS = 40
-_CLOSE_ENOUGH, _TOO_FAR = 0.005, 0.1  # as shares of the target
+_CLOSE_ENOUGH, _ROUGHLY, _TOO_FAR = 0.005, 0.04, 0.1  # as shares of the target
 _LONGEST_STEP = 0.7
 
 
@@ -30,7 +30,7 @@ def bearing_on_attack_rate(scenario: Scenario) -> Scenario:
     return Scenario.from_dict({k: v for k, v in scenario.to_dict().items() if k in keys})
 
 
-def solve_attack_rate(scenario: Scenario, population: Population) -> Solution:
+def solve_attack_rate(scenario: Scenario, population: Population, roughly: bool) -> Solution:
     given = scenario.disease.transmission.attack_rate or 0.0
     bands = [band_name(ages) for ages, _ in age_groups(given)] if isinstance(given, dict) else []
     target = np.array([share for _, share in age_groups(given)])
@@ -38,6 +38,7 @@ def solve_attack_rate(scenario: Scenario, population: Population) -> Solution:
     fitted = (target > 0) & (people > 0)
     simulator = Simulator(scenario.model_copy(update={"seed": _TRIAL_SEED}), population)
     trials = range(1, 1 + min(max(_TRIAL_PEOPLE // len(population), _FEWEST_TRIALS), _MOST_TRIALS))
+    trials = trials[: len(trials) // _FEWEST_TRIALS] if roughly else trials
     simulator.use(Solution(1.0))
     if not fitted.any():
         return Solution(0.0)
@@ -54,7 +55,7 @@ def solve_attack_rate(scenario: Scenario, population: Population) -> Solution:
         tried.append(
             (float(np.abs(achieved[fitted] / target[fitted] - 1).max()), solution, achieved)
         )
-        if tried[-1][0] < _CLOSE_ENOUGH:
+        if tried[-1][0] < (_ROUGHLY if roughly else _CLOSE_ENOUGH):
             break
         short = np.where(fitted, _log_hazard(target) - _log_hazard(achieved), 0)
         level, overall = float(weights @ logs), float(weights @ short)

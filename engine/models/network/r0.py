@@ -28,6 +28,7 @@ _MOST_STEPS = 30
 _TRIAL_DAYS = 20_000
 _CLOSE_ENOUGH = 0.02
 _NEGLIGIBLE = 1e-4
+_THINLY = 0.002  # trials run together while they infect this share, and so hardly ever meet
 _PROPORTIONAL_BELOW = 0.1
 
 
@@ -43,8 +44,9 @@ def bearing_on_r0(scenario: Scenario) -> Scenario:
     return Scenario.from_dict({"days": 1, "disease": disease, "layers": layers, "index_cases": []})
 
 
-def solve_r0(scenario: Scenario, population: Population) -> Solution:
-    return Solution(_Solver(scenario, population).solve(scenario.disease.transmission.r0 or 0))
+def solve_r0(scenario: Scenario, population: Population, roughly: bool) -> Solution:
+    solver = _Solver(scenario, population, _PILOT_CASES if roughly else _FULL_CASES)
+    return Solution(solver.solve(scenario.disease.transmission.r0 or 0))
 
 
 def exposure(model: Model, scenario: Scenario, population: Population) -> float:
@@ -58,8 +60,8 @@ def exposure(model: Model, scenario: Scenario, population: Population) -> float:
 
 
 class _Solver:
-    def __init__(self, scenario: Scenario, population: Population) -> None:
-        self._people = len(population)
+    def __init__(self, scenario: Scenario, population: Population, cases: int) -> None:
+        self._people, self._cases = len(population), cases
         endless = scenario.model_copy(update={"days": _TRIAL_DAYS})
         self._model = make_model(endless, population, Solution(1.0))
         self._outbreak = new_outbreak(self._model)
@@ -69,6 +71,8 @@ class _Solver:
         if r0 < _PROPORTIONAL_BELOW:  # trials would see too few cases
             return r0 and r0 / _PROPORTIONAL_BELOW * self.solve(_PROPORTIONAL_BELOW)
         generations = self._generations(r0)
+        trial_size = sum(max(r0, 1) ** n for n in range(math.ceil(generations) + 3))
+        self._together = max(1, int(_THINLY * self._people / trial_size))
         rates, reached = self._climb(r0, generations)
         if reached[-1] < r0:
             raise self._out_of_reach(r0)
@@ -77,13 +81,18 @@ class _Solver:
         rate = high * math.exp((r0 - reached[-1]) / slope)
         # Two of Newton's steps on large samples. Halving the second averages their errors.
         for sample, damping in ((1, 1.0), (2, 0.5)):
-            achieved = self._measure(rate, generations, _FULL_CASES, sample)
+            achieved = self._measure(rate, generations, self._cases, sample)
             rate *= _STEP ** float(
                 np.clip(damping * (r0 - achieved) / slope / math.log(_STEP), -1, 1)
             )
-        if achieved < r0 * (1 - _CLOSE_ENOUGH) and r0 > self._largest(generations):
+        if achieved < r0 * (1 - _CLOSE_ENOUGH) and self._is_out_of_reach(r0, rate, generations):
             raise self._out_of_reach(r0)
         return rate
+
+    def _is_out_of_reach(self, r0: float, rate: float, generations: float) -> bool:
+        if self._measure(rate * _STEP, generations, _PILOT_CASES, 1) > r0 * (1 + _CLOSE_ENOUGH):
+            return False
+        return r0 > self._largest(generations)
 
     def _generations(self, r0: float) -> float:
         """As many as leave a trial small, both outright and beside the population.
@@ -109,7 +118,7 @@ class _Solver:
 
     def _largest(self, generations: float) -> float:
         rates, reached = self._climb(math.inf, generations)
-        return self._measure(rates[int(np.argmax(reached))], generations, _FULL_CASES, 1)
+        return self._measure(rates[int(np.argmax(reached))], generations, self._cases, 1)
 
     def _out_of_reach(self, r0: float) -> InputError:
         largest = r0
@@ -128,7 +137,7 @@ class _Solver:
         last = math.ceil(generations) + 1
         model = self._model._replace(beta1=self._model.beta1 * rate, last_generation=last)
         key, sizes = derive(0, Draw.TRIAL_OUTBREAK, sample), np.zeros(last + 2, np.int64)
-        _count_generations(model, self._outbreak, no_levers(), sizes, cases, key)
+        _count_generations(model, self._outbreak, no_levers(), sizes, cases, self._together, key)
         offspring = sizes[2:-1].cumsum() / np.maximum(sizes[1:-2].cumsum(), 1)
         return float(np.interp(generations, np.arange(len(offspring)) + 1, offspring))
 
@@ -140,6 +149,7 @@ def _count_generations(
     levers: Levers,
     sizes: NDArray[np.int64],
     cases_left: int,
+    together: int,
     key: Key,
 ) -> None:
     """Add up each generation's cases, over trials until the cases run out.
@@ -148,7 +158,7 @@ def _count_generations(
     """
     trial = 0
     while cases_left > 0:
-        _run_trial(model, outbreak, levers, branch(key, trial))
+        _run_trials(model, outbreak, levers, together, branch(key, trial))
         for case in range(outbreak.totals[0].cases):
             sizes[outbreak.cases[case].generation] += 1
             outbreak.status[outbreak.cases[case].person] = SUSCEPTIBLE
@@ -157,12 +167,17 @@ def _count_generations(
 
 
 @inner
-def _run_trial(model: Model, outbreak: Outbreak, levers: Levers, key: Key) -> None:
+def _run_trials(model: Model, outbreak: Outbreak, levers: Levers, count: int, key: Key) -> None:
+    """Their first cases are spread over a week."""
     totals = outbreak.totals[0]
     totals.key, totals.cases, totals.begun = key, 0, 0
     choice = branch(key, Draw.INDEX_CASE.value)
-    day = 1 + int(uniform(branch(choice, 1)) * 7)
-    kernel.introduce(outbreak, int(uniform(branch(choice, 0)) * len(model.age)), day)
-    while totals.begun == 0 or outbreak.agenda.books[0].waiting:
+    offset, begun, day = uniform(choice), 0, 1
+    while begun < count or outbreak.agenda.books[0].waiting:
+        while begun < count and 7 * (begun + offset) / count < day:
+            person = int(uniform(branch(choice, begun)) * len(model.age))
+            if outbreak.status[person] == SUSCEPTIBLE:
+                kernel.introduce(outbreak, person, day)
+            begun += 1
         kernel.step(model, outbreak, levers, day, totals.begun)
         day += 1

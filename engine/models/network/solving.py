@@ -17,18 +17,18 @@ _WAYS = {
 }
 
 
-def solve(scenario: Scenario, population: Population) -> Solution | None:
-    """None where transmission is given outright."""
+def solve(scenario: Scenario, population: Population, *, roughly: bool = False) -> Solution | None:
+    """None where transmission is given outright. A rough answer is good to a few percent."""
     if (way := scenario.disease.transmission.way) not in _WAYS:
         return None
     narrowed, solver = _WAYS[way]
     scenario = narrowed(scenario)
     digest = hashlib.sha256(json.dumps([population.hash, scenario.to_dict()]).encode()).hexdigest()
-    remembered = cache_folder() / f"solution-{digest[:32]}.json"
-    try:
-        return Solution(*json.loads(remembered.read_text()))
-    except (OSError, ValueError):
-        solution = solver(scenario, population)
+    exact, rough = (cache_folder() / f"{kind}-{digest[:32]}.json" for kind in ("solution", "rough"))
+    for remembered in [exact, rough] if roughly else [exact]:
+        with contextlib.suppress(OSError, ValueError):
+            return Solution(*json.loads(remembered.read_text()))
+    solution = solver(scenario, population, roughly)
     with contextlib.suppress(OSError):
         remembered.write_text(json.dumps(solution))
     return solution
