@@ -7,16 +7,16 @@ from pydantic import Field, model_validator
 
 from engine.draws import Draw, derive, in_line, uniforms
 from engine.population import rows
-from engine.scenario.ages import ShareByAge, age_table
+from engine.scenario.ages import AgeValues, ByAge, ShareByAge, age_groups, age_table
 from engine.scenario.measures.shared.desk import Condition, Desk, Today
 from engine.scenario.measures.shared.folk import Aim, People, complying, numbers_of
 from engine.scenario.measures.shared.line import Line
-from engine.scenario.measures.shared.measure import FROM_DAY_1, Action, Measure
+from engine.scenario.measures.shared.measure import FROM_DAY_1, Action, Measure, Together
 from engine.scenario.measures.shared.medicine import UNLIMITED, Benefits, Store, Supply
 from engine.scenario.measures.shared.tracing import Tracer, Tracing
 from engine.scenario.words import percent
 from engine.schema.section import refuse, under
-from engine.schema.values import Count, Days, Delay, Share
+from engine.schema.values import Count, Days, Delay, Number, Share
 
 _ROUNDS_OF_ASKING = 4
 
@@ -40,6 +40,8 @@ class Vaccinate(Supply, Dose, Measure):
     share: Share | None = None
     """Of those who could be vaccinated when it starts. With no share or count, all of them."""
     count: Count | None = None
+    daily_per_100000: Annotated[AgeValues, ByAge(Number(0, 100_000))] | None = None
+    """Doses a day for every 100,000 people aimed at. Each age band has a campaign of its own."""
     priority: Annotated[tuple[Aim, ...], Field(max_length=100)] = ()
     """Groups in the order that they are served. Everyone else comes last."""
     adherence: Share = 1.0
@@ -62,7 +64,14 @@ class Vaccinate(Supply, Dose, Measure):
             refuse(key, "Ring vaccination follows reported cases. Remove this.")
         if self.strategy != "ring" and self.tracing != Tracing():
             refuse("tracing", "This goes with the ring strategy. Remove it or use that.")
-        timed = self.given("per_day", "days", "stop") + ["start"] * (self.start != FROM_DAY_1)
+        limits = self.given("per_day", "count", "stock") + ["deliveries"] * bool(self.deliveries)
+        if self.daily_per_100000 is not None and limits:
+            refuse(
+                limits[0], "This cannot be shared out with daily_per_100000. Remove one of them."
+            )
+        timed = self.given("per_day", "daily_per_100000", "days", "stop") + ["start"] * (
+            self.start != FROM_DAY_1
+        )
         if self.before_outbreak and timed:
             refuse(timed[0], "Vaccination before the outbreak is over by day 0. Remove this.")
         return self
@@ -76,21 +85,35 @@ class Vaccinate(Supply, Dose, Measure):
         size = "" if self.count is None else f"{self.count:,} "
         size += "" if self.share is None else f"{percent(self.share)} of "
         pace = "" if self.per_day is None else f", {self.per_day:,} a day,"
+        pace += "" if self.daily_per_100000 is None else ", at a daily rate by age,"
         efficacy = percent((self.second_dose or self).efficacy)
         doses = "two doses" if self.second_dose else "one dose"
         people = self.taking_part(nouns[self.strategy])
         return f"Vaccinate {size}{people}{pace} with {doses} ({efficacy} against infection)"
 
     def plan(self, desk: Desk) -> Action:
-        return _Campaign(self, desk)
+        vaccine, age = _Vaccine(self, desk), desk.folk.population.people.age
+        aimed = desk.folk.matching(self) & desk.folk.in_layers(self.layers)
+        if self.daily_per_100000 is None:
+            return _Campaign(self, desk, vaccine, aimed)
+        campaigns = []
+        for ages, rate in age_groups(self.daily_per_100000):
+            band = aimed & (ages.start <= age) & (age < ages.stop)
+            campaigns.append(_Campaign(self, desk, vaccine, band, rate * band.sum() / 100_000))
+        return Together(*campaigns)
 
 
 class _Campaign(Action):
-    def __init__(self, plan: Vaccinate, desk: Desk) -> None:
-        self._plan, self._desk, self._store = plan, desk, Store(plan, desk, "doses")
-        folk = desk.folk
-        self._vaccine = _Vaccine(plan, desk)
-        self._aimed = folk.matching(plan) & folk.in_layers(plan.layers)
+    def __init__(
+        self,
+        plan: Vaccinate,
+        desk: Desk,
+        vaccine: "_Vaccine",
+        aimed: NDArray[np.bool_],
+        pace: float | None = None,
+    ) -> None:
+        self._plan, self._desk, self._store = plan, desk, Store(plan, desk, "doses", pace)
+        self._vaccine, self._aimed, folk = vaccine, aimed, desk.folk
         self._rank = np.full(len(self._aimed), len(plan.priority), np.uint8)
         for rank, group in reversed(list(enumerate(plan.priority))):
             with under(f"priority[{rank + 1}]"):

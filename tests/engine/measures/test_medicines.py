@@ -181,3 +181,10 @@ def test_treatment_averts_only_what_is_still_ahead(delay, admitted, dead):
     results = run(loners(100), disease, index_cases=[{"count": 100}], measures=measures)
     assert (results.outcomes()["admissions"], results.outcomes()["deaths"]) == ([admitted], [dead])
     assert by_day(results, "courses_in_stock")[-1] == (60 if dead == 100 else 0)
+
+
+def test_each_age_band_can_have_its_own_daily_rate():
+    people = loners(3000, [10] * 1000 + [70] * 2000)
+    campaign = VACCINE | {"daily_per_100000": {"0-17": 25, "18+": 150}}
+    doses = run(people, NO_SPREAD, days=40, measures=[campaign]).by_age("doses")[0]
+    assert (doses[:, 1].sum(), doses[1:, 4].tolist()) == (10, [3] * 40)

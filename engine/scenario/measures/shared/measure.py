@@ -33,6 +33,19 @@ class Action:
         return in_force
 
 
+class Together(Action):
+    def __init__(self, *actions: Action) -> None:
+        self._actions = actions
+
+    def reset(self, today: Today) -> None:
+        for action in self._actions:
+            action.reset(today)
+
+    def act(self, today: Today) -> None:
+        for action in self._actions:
+            action.act(today)
+
+
 class _Kind(Section):  # apart, so that it is written first
     kind: str
 

@@ -38,9 +38,11 @@ class Supply(Section):
 class Store:
     """A supply as it is used. `series` is what the results count it as."""
 
-    def __init__(self, supply: Supply, desk: Desk, series: str) -> None:
+    def __init__(self, supply: Supply, desk: Desk, series: str, pace: float | None = None) -> None:
+        """A `pace`, in place of `per_day`, may be a fraction of a dose a day."""
         self._desk, self._series, self._used = desk, series, 0
         self._per_day = UNLIMITED if supply.per_day is None else supply.per_day
+        self._pace = pace
         self._is_limited = supply.stock is not None or bool(supply.deliveries)
         self._delivered = np.full(desk.days + 1, supply.stock or 0, np.int64)
         for delivery in supply.deliveries:
@@ -54,6 +56,8 @@ class Store:
     def available(self, day: int) -> int:
         """As the day begins."""
         left = int(self._delivered[day]) - self._used if self._is_limited else UNLIMITED
+        if self._pace is not None:
+            return min(left, int(self._pace * day + 0.5) - int(self._pace * (day - 1) + 0.5))
         return min(left, self._per_day)
 
     def hand_out(self, day: int, people: People) -> None:
