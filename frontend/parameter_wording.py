@@ -5,7 +5,7 @@ from engine.scenario.introductions import IndexCases
 from engine.scenario.period import Period
 from engine.scenario.scenario import Scenario
 from engine.scenario.words import counted
-from frontend.forms.scenario import WAYS
+from frontend.forms.editor.fields import WAYS
 from maps.models import StoredPopulation
 
 

@@ -28,6 +28,7 @@ def geography(stored_folder: str) -> dict[str, Any]:
     points = [
         _feature(
             shapely.Point(each.location.coords),
+            id=each.code,
             name=each.name,
             kind=each.kind,
             members=each.members,

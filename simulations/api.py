@@ -1,4 +1,5 @@
 from django.db.models import QuerySet
+from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
 from rest_framework import status, viewsets
 from rest_framework.decorators import action
@@ -6,11 +7,13 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from accounts.authentication import manager_of, user_of
+from engine.scenario.presets import PRESETS
 from simulations import access, lifecycle
 from simulations.access import Right
 from simulations.models import Simulation
+from simulations.preview import preview
 from simulations.results_api import ResultsRoutes
-from simulations.serializers import SimulationSerializer
+from simulations.serializers import ScenarioSerializer, SimulationSerializer
 
 
 class SimulationViewSet(ResultsRoutes, viewsets.ModelViewSet[Simulation]):
@@ -73,6 +76,21 @@ class SimulationViewSet(ResultsRoutes, viewsets.ModelViewSet[Simulation]):
         """Save as a new draft of your own."""
         draft = lifecycle.save_as(self.get_object(), user_of(request))
         return Response(self.get_serializer(draft).data, status.HTTP_201_CREATED)
+
+    @extend_schema(request=ScenarioSerializer, responses=OpenApiTypes.OBJECT)
+    @action(["POST"], detail=False)
+    def preview(self, request: Request) -> Response:
+        """Check a `scenario` and run one replicate of it at once. Nothing is stored."""
+        manager_of(request)
+        given = ScenarioSerializer(data=request.data)
+        given.is_valid(raise_exception=True)
+        return Response(preview(given.validated_data["scenario"]))
+
+    @extend_schema(responses=OpenApiTypes.OBJECT)
+    @action(["GET"], detail=False)
+    def presets(self, request: Request) -> Response:
+        """The named diseases: their figures, suitable measures, and each one's source."""
+        return Response({name: preset._asdict() for name, preset in PRESETS.items()})
 
     def _act(self, code: int = status.HTTP_200_OK) -> Response:
         simulation = self.get_object()

@@ -21,6 +21,10 @@ class ScenarioField(serializers.JSONField):
         return data
 
 
+class ScenarioSerializer(serializers.Serializer[Any]):
+    scenario = ScenarioField()
+
+
 class SimulationSerializer(serializers.ModelSerializer[Simulation]):
     name = serializers.CharField(required=False, help_text="Overrides the scenario's name.")
     scenario = ScenarioField(help_text="As in a scenario file, with a region's id as `population`.")

@@ -1,11 +1,11 @@
 from django.urls import path, re_path
 
-from frontend.views import parameters, simulation
+from frontend.views import parameters, preview, simulation
 from simulations.lifecycle import ACTIONS
 
 urlpatterns = [
     path("simulations/new/", parameters.create, name="create"),
-    path("simulations/epicentres/", parameters.epicentres, name="epicentres"),
+    path("simulations/preview/", preview.show, name="preview"),
     path("simulations/<int:pk>/", simulation.show, name="simulation"),
     path("simulations/<int:pk>/edit/", parameters.edit, name="edit"),
     path("simulations/<int:pk>/progress/", simulation.progress, name="progress"),

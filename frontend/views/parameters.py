@@ -1,86 +1,131 @@
 """Making and editing a draft."""
 
+import json
 from contextlib import suppress
+from typing import Any
 
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
+from django.urls import reverse
 from django.utils import timezone
 
 from accounts.authentication import manager_of, user_of
 from engine.errors import InputError
+from engine.scenario.differences import differences
+from engine.scenario.presets import PRESETS
 from engine.scenario.scenario import Scenario
-from frontend.forms.scenario import ScenarioForm
+from frontend.forms.editor.form import ScenarioForm
+from frontend.forms.editor.layout import layout
+from frontend.forms.editor.rearranging import rearranged
 from frontend.views.context import page_context
 from jobs.control import QueueDownError
 from maps.models import Region
 from simulations import access, lifecycle
 from simulations.access import Right
 from simulations.models import Simulation, Status
+from simulations.scenarios import fits, from_upload
 
+_USUAL_PRESET = "h1n1-2009"
 # Assumed figures, so that a new draft runs as it stands.
-_STARTER = {
-    "name": "Influenza-like outbreak",
+_STARTER: dict[str, Any] = {
+    "name": "Untitled scenario",
     "days": 180,
     "replicates": 20,
     "disease": {"transmission": {"r0": 1.6}, "latent": {"days": 2}, "infectious": {"days": 4}},
     "index_cases": [{"count": 10}],
 }
+_MOST_DIFFERENCES = 12
 
 
 def create(request: HttpRequest) -> HttpResponse:
     manager_of(request)
     regions = Region.built()
-    if (
-        region := regions.filter(slug=request.GET.get("region")).first() or regions.first()
-    ) is None:
+    region = regions.filter(slug=request.GET.get("region")).first() or regions.first()
+    if region is None:
         return render(request, "frontend/no_regions.html")
-    starter = {**_STARTER, "population": region.slug, "start_date": timezone.localdate()}
-    return _form_page(request, Scenario.from_dict(starter), None)
+    if "base" in request.POST:
+        return _posted(request, None)
+    if upload := request.FILES.get("file"):
+        try:
+            scenario = from_upload(upload, region)
+            return _page(request, ScenarioForm(scenario), None)
+        except InputError as error:
+            messages.error(request, f"The file was not opened. {error}")
+    values = _STARTER | {"population": region.slug, "start_date": timezone.localdate()}
+    preset = name if (name := request.GET.get("preset")) in PRESETS else _USUAL_PRESET
+    named = values | {"name": PRESETS[preset].title, "disease": {"preset": preset}}
+    return _page(request, ScenarioForm(Scenario.from_dict(named if fits(named) else values)), None)
 
 
 def edit(request: HttpRequest, pk: int) -> HttpResponse:
     simulation = access.simulation_for(user_of(request), Right.CHANGE, pk)
-    if simulation.status != Status.DRAFT and request.method != "POST":
+    if request.method == "POST":
+        return _posted(request, simulation)
+    if simulation.status != Status.DRAFT:
         return redirect("simulation", pk)
-    return _form_page(request, Scenario.from_dict(simulation.scenario), simulation)
+    form = ScenarioForm(Scenario.from_dict(simulation.scenario), revision=simulation.revision)
+    return _page(request, form, simulation)
 
 
-def epicentres(request: HttpRequest) -> HttpResponse:
-    """The epicentre field again, for another region."""
-    manager_of(request)
-    form = ScenarioForm(Scenario.from_dict(_STARTER), {"region": request.GET.get("region", "")})
-    return HttpResponse(str(form["epicentre"]))
+def base_of(request: HttpRequest) -> Scenario:
+    try:
+        return Scenario.from_dict(json.loads(request.POST.get("base", "")))
+    except (ValueError, RecursionError):  # every field is then read from its text
+        return Scenario.from_dict(_STARTER)
 
 
-def _form_page(request: HttpRequest, scenario: Scenario, draft: Simulation | None) -> HttpResponse:
-    form = ScenarioForm(scenario, request.POST or None)
-    if form.is_valid():
+def _posted(request: HttpRequest, draft: Simulation | None) -> HttpResponse:
+    form = ScenarioForm(base_of(request), request.POST.copy())
+    if change := request.POST.get("change"):
+        form = rearranged(form, change)
+    elif form.is_valid():
         try:
             return _save(request, form, draft)
         except InputError as error:
             form.blame(error)
         except lifecycle.WrongStatusError as error:
             form.add_error(None, f"{error} Choose Save as to keep your changes in a new draft.")
+        except lifecycle.EditedMeanwhileError as error:
+            _tell_of_conflict(form, error)
+    return _page(request, form, draft)
+
+
+def _page(request: HttpRequest, form: ScenarioForm, draft: Simulation | None) -> HttpResponse:
     context = page_context(request, draft) if draft else {}
-    return render(request, "frontend/parameters.html", {**context, "form": form})
+    if form.region and form.region.built_population.has_geography:
+        context["geography"] = reverse("api:region-geography", args=[form.region.slug])
+    return render(request, "frontend/editor/page.html", context | layout(form))
+
+
+def _tell_of_conflict(form: ScenarioForm, error: lifecycle.EditedMeanwhileError) -> None:
+    """Now that they know, saving again replaces the other's version."""
+    form.add_error(None, f"{error} Choose Save as to keep both, or Save to replace theirs.")
+    found = differences(
+        Scenario.from_dict(error.current.scenario), Scenario.from_dict(form.scenario)
+    )
+    for key, theirs, yours in found[:_MOST_DIFFERENCES]:
+        form.add_error(None, f"{key}: theirs is {theirs}, and yours is {yours}.")
+    if len(found) > _MOST_DIFFERENCES:
+        form.add_error(None, f"There are {len(found) - _MOST_DIFFERENCES} more differences.")
+    form.data["revision"] = str(error.current.revision)  # type: ignore[index]
 
 
 def _save(request: HttpRequest, form: ScenarioForm, draft: Simulation | None) -> HttpResponse:
-    action = request.POST.get("action")
+    action, revision = request.POST.get("action"), form.cleaned_data["revision"][:9]
     if draft and action != "save-as":
-        if Scenario.from_dict(form.scenario).to_dict() != draft.scenario:
-            lifecycle.save(draft, form.scenario)
+        if draft.status == Status.DRAFT or action != "run":
+            lifecycle.save(draft, form.scenario, int(revision) if revision.isdecimal() else 0)
+        elif Scenario.from_dict(form.scenario).to_dict() != draft.scenario:  # else a second click
+            raise lifecycle.WrongStatusError(draft, Status.DRAFT, "edited")
     else:
         if draft and form.scenario.get("name") == draft.name:
             form.scenario["name"] = lifecycle.name_of_copy(draft)
         draft = lifecycle.create(user_of(request), form.scenario, form.cleaned_data["once"])
-    if action == "run":
+    if action in ("run", "test"):
         # Either it is already running, or the draft shows why it could not start.
         with suppress(lifecycle.WrongStatusError, QueueDownError):
-            lifecycle.run(draft)
-    else:
-        messages.success(
-            request, "Saved as a new draft." if action == "save-as" else "Draft saved."
-        )
-    return redirect("simulation", draft.pk)
+            lifecycle.ACTIONS[action](draft)
+        return redirect("simulation", draft.pk)
+    messages.success(request, "Saved as a new draft." if action == "save-as" else "Draft saved.")
+    return redirect("edit", draft.pk)

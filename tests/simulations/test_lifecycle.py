@@ -31,7 +31,7 @@ def test_only_the_lifecycles_moves_are_allowed(users, values, queue, status):
             lifecycle.archive(simulation)
         simulation.refresh_from_db()
         stored = Simulation.objects.filter(pk=simulation.pk).values_list("status", flat=True)
-        if (status, name) in ALLOWED or (status == "DRAFT" and name in ("save", "delete")):
+        if (status, name) in ALLOWED or (status == "DRAFT" and name in ("save", "delete", "test")):
             action(simulation)
             assert list(stored) == (
                 [] if name == "delete" else [ALLOWED.get((status, name), status)]
@@ -83,3 +83,47 @@ def test_a_failed_run_returns_to_the_draft_with_its_reason(draft, values, queue)
     draft.refresh_from_db()
     assert (draft.status, draft.run) == ("DRAFT", None)
     assert "R0 of 90 cannot be reached" in draft.failure
+
+
+def test_a_test_run_is_provisional_and_goes_stale(api, draft, queue, values, town):
+    route = f"/api/v1/simulations/{draft.pk}/"
+    assert [api().post(route + "test/").data["test_run"] for _ in range(2)] == ["running"] * 2
+    assert len(queue) == 1
+    queue.drain()
+    assert [api().get(route).data[key] for key in ("status", "test_run")] == ["DRAFT", "current"]
+    summary = api().get(route + "results/").data["summary"]
+    direct = simulate(Scenario.from_dict(values | {"replicates": 5}), town).summary()
+    assert summary["outcomes"] == direct["outcomes"]
+
+    assert api().patch(route, {"scenario": values | {"days": 9}}).data["test_run"] == "stale"
+    assert api().get(route + "results/").data["summary"] == summary
+    assert api().post(route + "run/").data["test_run"] is None
+    queue.drain()
+    assert (api().get(route + "results/").data["summary"]["days"], Run.objects.count()) == (9, 1)
+
+
+def test_an_edit_while_a_test_run_waits_does_not_reach_it(draft, queue, values):
+    lifecycle.try_out(draft)
+    lifecycle.save(draft, values | {"days": 9})
+    queue.drain()
+    draft = Simulation.objects.get()
+    assert (draft.finished_run.summary["days"], draft.is_stale) == (30, True)
+
+
+@pytest.mark.parametrize("end", [lifecycle.cancel, lifecycle.delete])
+def test_a_test_run_that_is_ended_leaves_nothing(draft, queue, end):
+    lifecycle.try_out(draft)
+    end(draft)
+    queue.drain()
+    assert not Run.objects.exists()
+
+
+def test_a_failed_test_run_shows_its_reason(draft, queue, values):
+    lifecycle.save(
+        draft, values | {"disease": values["disease"] | {"transmission": {"attack_rate": 1e-6}}}
+    )
+    lifecycle.try_out(draft)
+    queue.drain()
+    draft = Simulation.objects.get()
+    assert (draft.status, draft.test_run) == ("DRAFT", None)
+    assert "cannot be met" in draft.failure

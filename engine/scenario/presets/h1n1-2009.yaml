@@ -5,10 +5,10 @@ disease:
     - "Biggerstaff et al. 2014, BMC Infectious Diseases 14:480"
   latent:
     - {distribution: gamma, days: 1.2, sd: 0.5}
-    - "Mean: TACC Pandemic Exercise Tool. Spread assumed"
+    - "Mean from TACC Pandemic Exercise Tool; spread assumed"
   infectious:
     - {distribution: gamma, days: 4.1, sd: 1.5}
-    - "Mean: TACC Pandemic Exercise Tool. Spread assumed"
+    - "Mean from TACC Pandemic Exercise Tool; spread assumed"
   symptomatic:
     - 0.67
     - "FluTE (Chao et al.)"

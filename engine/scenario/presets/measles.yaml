@@ -5,10 +5,10 @@ disease:
     - "epiENGAGE measles calculator (TACC)"
   latent:
     - {distribution: gamma, days: 10.5, sd: 2}
-    - "Mean: epiENGAGE measles calculator (TACC). Spread assumed"
+    - "Mean from epiENGAGE measles calculator (TACC); spread assumed"
   infectious:
     - {distribution: gamma, days: 8, sd: 1}
-    - "Mean: epiENGAGE measles calculator (TACC). Spread assumed"
+    - "Mean from epiENGAGE measles calculator (TACC); spread assumed"
   presymptomatic:
     - {days: 5}
     - "Derived from the epiENGAGE measles calculator (TACC): the ill stay home after 5 days"
@@ -45,7 +45,7 @@ disease:
 measures:
   vaccinate:
     - {efficacy: 0.97, protection: all_or_nothing, delay_days: 14}
-    - "Efficacy: University of Utah measles model. Delay assumed"
+    - "Efficacy from University of Utah measles model; delay assumed"
   quarantine:
     - {for_days: 21}
     - "University of Utah measles model"

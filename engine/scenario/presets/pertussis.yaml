@@ -20,7 +20,7 @@ disease:
     - "Assumed"
   hospital.admission:
     - {0: 0.32, 1+: 0.02}
-    - "Infants: PMC5312729. Others assumed"
+    - "Infants from PMC5312729; others assumed"
   hospital.delay:
     - {days: 10}
     - "Assumed"

@@ -39,4 +39,4 @@ disease:
 measures:
   vaccinate:
     - {efficacy: 0.95, protection: all_or_nothing, delay_days: 10}
-    - "Efficacy: a smallpox vaccine fact sheet. Delay assumed"
+    - "Efficacy from a smallpox vaccine fact sheet; delay assumed"

@@ -1,0 +1,141 @@
+"""The age table of Ramírez-Ramírez et al. (2013), whose bands can be edited."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from django import forms
+
+from engine.population.parts import MAX_AGE
+from engine.scenario.ages import AgeValues, age_groups, age_table, band_name
+from engine.schema.values import Number
+from frontend.forms.editor.bindings import KeyField, find, put, take
+
+MOST_BANDS = 100
+_PAPERS_BANDS = [0, 5, 18, 36, 56, 76]
+_FIRST_AGE = Number(0, 100, "a whole age", whole=True)
+_CAMPAIGN_KEYS = {"kind", "daily_per_100000", "efficacy"}
+
+
+class Column(NamedTuple):
+    key: str  # `campaign` stands for the vaccination that the table holds
+    label: str
+    unit: str
+    scale: float
+    most: float
+
+
+COLUMNS = {
+    "immune": Column("disease.immune", "Natural immunity", "%", 100, 100),
+    "attack": Column("disease.transmission.attack_rate", "Attack rate", "per 100,000", 1e5, 1e5),
+    "mortality": Column("disease.fatality", "Mortality", "per 100,000 infections", 1e5, 1e5),
+    "latency": Column("disease.latent.days", "Latency", "days", 1, 365),
+    "communicable": Column("disease.infectious.days", "Communicable period", "days", 1, 365),
+    "doses": Column("campaign.daily_per_100000", "Vaccination rate", "daily per 100,000", 1, 1e5),
+    "effect": Column("campaign.efficacy", "Vaccination effect", "%", 100, 100),
+}
+
+
+class AgeTable:
+    def __init__(self, full: dict[str, Any], rest: dict[str, Any]) -> None:
+        """Takes what it shows out of `rest`, and its vaccination out of both."""
+        is_campaign = set((rest.get("measures") or [{}])[-1]) == _CAMPAIGN_KEYS
+        campaign = rest["measures"].pop() if is_campaign else {}
+        if is_campaign:
+            full["measures"].pop()
+        self._shown = {n: find(full | {"campaign": campaign}, c.key) for n, c in COLUMNS.items()}
+        if not isinstance(self._shown["attack"], dict):
+            self._shown["attack"] = None
+        for column in COLUMNS.values():
+            take(rest, column.key)
+        self.bands: list[str] = []
+
+    def texts(self) -> dict[str, Any]:
+        by_age = [value for value in self._shown.values() if isinstance(value, dict)]
+        edges = {a for v in by_age for ages, _ in age_groups(v) for a in (ages.start, ages.stop)}
+        firsts = sorted({0} | edges - {MAX_AGE + 1}) if by_age else _PAPERS_BANDS
+        texts = {"bands": " ".join(map(str, range(len(firsts))))}
+        for band, first in enumerate(firsts):
+            texts[f"band{band}_from"] = str(first)
+            for name, value in self._shown.items():
+                if value is not None:
+                    texts[f"band{band}_{name}"] = (
+                        f"{age_table(value)[first] * COLUMNS[name].scale:.10g}"
+                    )
+        return texts
+
+    def fields(self, bands: list[str]) -> dict[str, forms.Field]:
+        self.bands = bands
+        labels = {"from": "From age"} | {name: column.label for name, column in COLUMNS.items()}
+        return {
+            f"band{band}_{name}": KeyField(
+                "",
+                f"{label}, band {row}",
+                widget=forms.TextInput(
+                    {"inputmode": "decimal", "aria-label": f"{label}, band {row}"}
+                ),
+            )
+            for row, band in enumerate(bands, 1)
+            for name, label in labels.items()
+        }
+
+    def read(self, form: forms.Form, values: dict[str, Any]) -> dict[str, Any]:
+        """Put its figures among the values, and return the others by column."""
+        ages = self._ages(form)
+        found = {name: self._column(form, name, ages) for name in COLUMNS}
+        has_preset = bool(find(values, "disease.preset"))
+        for name in ("immune", "mortality", "latency", "communicable"):
+            # Over a preset, an empty column must say that there is none.
+            value = 0 if found[name] is None and has_preset else found[name]
+            if value is not None and not put(values, COLUMNS[name].key, value):
+                form.add_error(
+                    "advanced", f"{COLUMNS[name].key} is in the age table. Remove it here."
+                )
+        return found
+
+    def cell(self, column: str) -> str:
+        """The field that stands for a column in errors."""
+        return f"band{self.bands[0]}_{column}"
+
+    def _ages(self, form: forms.Form) -> list[range]:
+        firsts: list[int] = []
+        for band in self.bands:
+            first = _number(form, name := f"band{band}_from", _FIRST_AGE)
+            if first is not None and not firsts and first != 0:
+                form.add_error(name, "The first band starts at age 0.")
+            elif first is not None and firsts and first <= firsts[-1]:
+                form.add_error(
+                    name, f"Enter an age above {firsts[-1]}, where the last band starts."
+                )
+            firsts.append(int(first or 0))
+        return list(map(range, firsts, [*firsts[1:], MAX_AGE + 1]))
+
+    def _column(self, form: forms.Form, name: str, ages: list[range]) -> AgeValues | None:
+        column, cells = COLUMNS[name], [f"band{band}_{name}" for band in self.bands]
+        if not any(form.cleaned_data.get(cell) for cell in cells):
+            return None
+        numbers = [_number(form, cell, Number(0, column.most)) for cell in cells]
+        if not all(ages):  # the bands are out of order, which has been said
+            return None
+        shares = [float(f"{(number or 0) / column.scale:.15g}") for number in numbers]
+        value, shown = dict(zip(map(band_name, ages), shares, strict=True)), self._shown[name]
+        if shown is not None and np.allclose(*(age_table(v)[:-1] for v in (value, shown)), 1e-9, 0):
+            return shown
+        return shares[0] if len(set(shares)) == 1 and name != "attack" else value
+
+
+def _number(form: forms.Form, name: str, kind: Number) -> float | None:
+    try:
+        return kind.parse(form.cleaned_data.get(name, "").removesuffix("%"))
+    except ValueError as error:
+        form.add_error(name, str(error))
+        return None
+
+
+def with_band_added(texts: dict[str, Any]) -> dict[str, Any]:
+    """The last band is split, so that no figure changes."""
+    bands = texts["bands"].split()
+    last, new = f"band{bands[-1]}_", max(map(int, bands)) + 1
+    copy = {k.replace(last, f"band{new}_"): v for k, v in texts.items() if k.startswith(last)}
+    first = copy[f"band{new}_from"] or ""
+    copy[f"band{new}_from"] = str(min(int(first) + 10, 100)) if first.isdecimal() else ""
+    return texts | copy | {"bands": f"{texts['bands']} {new}", "focus": f"band{new}_from"}

@@ -1,0 +1,28 @@
+"""Where an outbreak can start."""
+
+import re
+from typing import Any
+
+from maps.models import Region
+
+
+def epicentre_choices(region: Region | None, current: str | None = None) -> list[Any]:
+    groups: dict[str, list[tuple[str, str]]] = {}
+    if region:
+        population = region.built_population
+        places = population.places.filter(members__gt=0).values_list("kind", "code", "name")
+        for kind, code, name in places:
+            groups.setdefault(f"{kind.capitalize()}s", []).append((f"place:{code}", name))
+        for code, name in population.areas.filter(people__gt=0).values_list("code", "name"):
+            groups.setdefault("Areas", []).append((f"area:{code}", name))
+    choices: list[Any] = [("", "Anywhere in the region")]
+    if current and not any(value == current for group in groups.values() for value, _ in group):
+        choices.append((current, current.replace(":", " ", 1).capitalize()))
+    return [*choices, *((label, sorted(group, key=_by_name)) for label, group in groups.items())]
+
+
+def _by_name(choice: tuple[str, str]) -> list[str]:
+    """Alphabetical, with School 2 before School 10."""
+    return [
+        part.zfill(12) if part.isdigit() else part for part in re.split(r"(\d+)", choice[1].lower())
+    ]

@@ -1,0 +1,71 @@
+"""The form's fields as the page groups them, with the source of each default."""
+
+from typing import Any
+
+from engine.scenario.presets import PRESETS
+from engine.scenario.resources import Costs
+from engine.scenario.scenario import Scenario
+from frontend.forms.editor import cards, fields
+from frontend.forms.editor.age_table import COLUMNS
+from frontend.forms.editor.bindings import find, is_within
+from frontend.forms.editor.form import ScenarioForm
+
+
+def layout(form: ScenarioForm) -> dict[str, Any]:
+    sources = _sources(form.base)
+    for field in form.fields.values():
+        if (source := _source_of(getattr(field, "key", ""), sources)) and _is_main(field):
+            field.help_text = f"{field.help_text} {source}".strip()
+    advanced = [name for section in form.sections.values() for name in section]
+    measures = dict(enumerate(form.base.measures))
+    return {
+        "form": form,
+        "columns": COLUMNS,
+        "column_sources": {
+            column.label: source
+            for name, column in COLUMNS.items()
+            if (source := _source_of(column.key, sources)) and name != "attack"
+        },
+        "bands": [
+            {"number": band, "cells": {n: form[f"band{band}_{n}"] for n in ("from", *COLUMNS)}}
+            for band in form.table.bands
+        ],
+        "cards": [
+            {
+                "number": card.number,
+                "title": card.title,
+                "sentence": measures[card.number].sentence() if card.number in measures else "",
+                "own": [form[name] for name in card.own_names],
+                "when": [form[name] for name in card.when_names],
+                "more": form[card.prefix + "more"],
+                "is_open": any(name.startswith(card.prefix) for name in [form.focus, *form.errors]),
+            }
+            for card in form.cards
+        ],
+        "kinds": {kind: title for kind, (title, _) in cards.STARTERS.items()},
+        "sections": {head: [form[n] for n in section] for head, section in form.sections.items()},
+        "is_advanced_open": any(name in form.errors for name in [*advanced, "advanced"]),
+    }
+
+
+def _is_main(field: Any) -> bool:
+    """A period's source is given once, beside its mean."""
+    return not field.key.endswith((".sd", ".distribution"))
+
+
+def _sources(scenario: Scenario) -> dict[str, str]:
+    """By key, for the figures that are still the default."""
+    values, usual = scenario.to_dict(), {"costs": Costs().model_dump(mode="json")}
+    sources = dict(fields.PRICE_SOURCES)
+    if name := scenario.disease.preset:
+        usual["disease"] = scenario.replace(disease={"preset": name}).to_dict()["disease"]
+        sources |= {f"disease.{key}": source for key, source in PRESETS[name].sources.items()}
+    return {
+        key: f"Default: {source}."
+        for key, source in sources.items()
+        if find(values, key) is not None and find(values, key) == find(usual, key)
+    }
+
+
+def _source_of(key: str, sources: dict[str, str]) -> str:
+    return next((source for own, source in sources.items() if key and is_within(key, own)), "")

@@ -1,0 +1,61 @@
+"""The curve and the timeline beside the form."""
+
+from typing import Any
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.views.decorators.http import require_POST
+
+from accounts.authentication import manager_of
+from engine.errors import InputError
+from engine.results.wording import day_name
+from engine.scenario.scenario import Scenario
+from frontend.forms.editor.form import ScenarioForm
+from frontend.views.parameters import base_of
+from simulations.preview import preview
+
+WIDTH, HEIGHT = 360, 150
+
+
+@require_POST
+def show(request: HttpRequest) -> HttpResponse:
+    manager_of(request)
+    form = ScenarioForm(base_of(request), request.POST)
+    context: dict[str, Any] = {"form": form}
+    if form.is_valid():
+        try:
+            scenario = Scenario.from_dict(form.scenario)
+            sentences = (measure.sentence() for measure in scenario.measures)
+            context["sentences"] = list(zip(form.cards, sentences, strict=False))
+            context |= _drawn(preview(form.scenario), scenario)
+        except InputError as error:
+            form.blame(error)
+    return render(request, "frontend/editor/preview.html", context)
+
+
+def _drawn(found: dict[str, Any], scenario: Scenario) -> dict[str, Any]:
+    counts = found["infectious"]
+    days, peak = len(counts) - 1, max(counts)
+
+    def x(day: float) -> str:
+        return f"{WIDTH * day / days:.1f}"
+
+    line = [f"{x(day)},{HEIGHT * (1 - n / max(peak, 1)):.1f}" for day, n in enumerate(counts)]
+    return {
+        "found": found,
+        "share": found["infections"] / found["people"] * 100,
+        "peak": peak,
+        "peak_day": day_name(scenario, found["peak_day"]),
+        "ends": [day_name(scenario, day) for day in (1, days)],
+        "is_cut_short": days < scenario.days,
+        "size": {"width": WIDTH, "height": HEIGHT},
+        "line": " ".join(line),
+        "timeline": [
+            {
+                "sentence": measure["sentence"],
+                "bars": [(x(max(a - 1, 0)), x(b - a + 1)) for a, b in measure["spells"]],
+                "spells": measure["spells"],
+            }
+            for measure in found["measures"]
+        ],
+    }

@@ -1,0 +1,42 @@
+"""One replicate of a scenario that is being edited. It runs at once, and is not stored."""
+
+import threading
+from typing import Any
+
+from engine.models.network.solving import solve
+from engine.results import outcomes
+from engine.results.tallies import Tallies
+from simulations.scenarios import simulator_for
+
+MOST_DAYS = 730
+_MOST_TRIES = 5
+_one_at_a_time = threading.Lock()  # so that previews leave this process's threads for pages
+
+
+def preview(values: Any) -> dict[str, Any]:
+    """The first replicate that takes off, with a rough rate if none has been solved for yet."""
+    simulator, _ = simulator_for(values, MOST_DAYS)
+    scenario = simulator.scenario
+    with _one_at_a_time:
+        simulator.use(solve(scenario, simulator.population, roughly=True))
+        for replicate in range(1, _MOST_TRIES + 1):
+            tallies = Tallies.merged([simulator.run(range(replicate, replicate + 1))])
+            if not outcomes.has_died_out(tallies)[0]:
+                break
+    figures, spells = outcomes.per_replicate(tallies, scenario), tallies.spells.tolist()
+    return {
+        "replicate": replicate,
+        "people": len(simulator.population),
+        "infectious": outcomes.daily(tallies, "infectious")[0].tolist(),
+        **{
+            name: int(figures[name][0])
+            for name in ("infections", "admissions", "deaths", "peak_day", "died_out")
+        },
+        "measures": [
+            {
+                "sentence": measure.sentence(),
+                "spells": [[a, min(b, scenario.days)] for _, own, a, b in spells if own == number],
+            }
+            for number, measure in enumerate(scenario.measures)
+        ],
+    }

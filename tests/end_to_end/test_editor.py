@@ -1,0 +1,95 @@
+"""A Scenario Manager's journey from sign-in to a shared map, and a collaborator's."""
+
+import re
+
+from playwright.sync_api import expect
+
+from tests.end_to_end.looking import assert_accessible
+from tests.samples import EXAMPLES, scenario_values
+
+PHONE = {"width": 390, "height": 800}
+
+
+def test_from_a_new_draft_to_a_shared_map(sign_in):
+    page = sign_in()
+    page.get_by_role("link", name="Create new draft").first.click()
+    preview = page.get_by_role("complementary", name="Preview")
+    expect(preview.get_by_role("img")).to_be_visible()
+    page.get_by_label("Name", exact=True).fill("School outbreak")
+    page.get_by_label("Region").select_option(label="Town")
+    page.get_by_label("Disease", exact=True).select_option(label="Pandemic influenza, like 1918")
+    expect(page.get_by_label("Value")).to_have_value("1.8")
+
+    page.locator("#picker canvas").click(position={"x": 120, "y": 150})
+    expect(page.get_by_label("Epicentre", exact=True)).to_have_value(re.compile("area:"))
+    page.get_by_label("Find a school or area").fill("ecole est")
+    expect(page.get_by_label("Epicentre", exact=True)).to_have_value("place:02")
+
+    page.get_by_role("button", name="Add: Close").click()
+    expect(page.get_by_role("checkbox", name="Households")).to_be_focused()
+    page.get_by_label("Starts").select_option(label="On a day")
+    page.get_by_label("Day, date or number").fill("20")
+    expect(page.locator(".measure > summary")).to_contain_text(
+        "Close schools for 14 days from day 20"
+    )
+    expect(preview).to_contain_text("Days 20–33")
+    page.locator("#advanced > summary").click()
+    assert_accessible(page)
+
+    page.get_by_label("Observation period").fill("0")
+    expect(preview).to_contain_text("Observation period: Enter a whole number")
+    page.get_by_role("button", name="Test run").click()
+    expect(page.get_by_role("alert")).to_be_focused()
+    expect(page.get_by_label("Observation period")).to_have_accessible_description(
+        re.compile("1 to 3,650")
+    )
+    page.set_viewport_size(PHONE)
+    assert_accessible(page)
+    page.get_by_label("Observation period").fill("90")
+    page.get_by_role("button", name="Test run").click()
+    expect(page.get_by_text(re.compile("provisional", re.IGNORECASE)).first).to_be_visible()
+    page.get_by_role("button", name="Run and finalize").click()
+    expect(page.get_by_role("button", name="Archive")).to_be_visible()
+    expect(page.get_by_text("10 infectious, in École synthétique, Est")).to_be_visible()
+
+    page.get_by_role("link", name="Invite").click()
+    page.get_by_label("participant").first.check()
+    page.get_by_role("button", name="Save").click()
+    guest = sign_in("participant", viewport=PHONE)
+    guest.get_by_role("link", name="School outbreak").click()
+    expect(guest.get_by_role("button", name="Play")).to_be_enabled()
+    assert_accessible(guest)
+
+
+def test_a_draft_from_a_file_is_edited_by_keyboard(sign_in):
+    page = sign_in()
+    page.goto("/simulations/new/")
+    page.get_by_label("Open a scenario file").set_input_files(EXAMPLES / "response.yaml")
+    expect(page.locator(".measure")).to_have_count(5)
+    page.get_by_role("button", name="Add a band").focus()
+    page.keyboard.press("Enter")
+    expect(page.get_by_label("From age, band 7")).to_be_focused()
+    page.keyboard.press("Tab")
+    page.keyboard.type("40")
+    page.keyboard.press("Enter")
+    expect(page.get_by_role("status")).to_have_text("Draft saved.")
+    expect(page.get_by_label("From age, band 7")).to_have_value("86")
+    expect(page.get_by_label("Natural immunity, band 7")).to_have_value("40")
+
+
+def test_progress_is_live_and_a_run_can_be_cancelled(sign_in, server):
+    page = sign_in()
+    disease = {"transmission": {"rate_per_hour": 0.02}}
+    values = scenario_values(disease, population="town", days=90, replicates=25_000)
+    page.goto("/" + server.run(values))
+    expect(page.get_by_text(re.compile(r"[1-9][\d,]* of 25,000 replicates"))).to_be_visible()
+    assert_accessible(page)
+    page.get_by_role("button", name="Cancel run").click()
+    expect(page.get_by_role("button", name="Run and finalize")).to_be_visible()
+
+
+def test_a_failed_run_shows_its_reason_on_the_draft(sign_in, server):
+    page = sign_in()
+    page.goto("/" + server.run(scenario_values({"transmission": {"r0": 80}}, population="town")))
+    expect(page.get_by_role("alert")).to_contain_text("An R0 of 80 cannot be reached")
+    expect(page.get_by_label("Value")).to_have_value("80")
