@@ -51,12 +51,13 @@ def _jit(function: Function, **options: bool) -> Function:
 def cache_folder() -> Path:
     """A writable folder named after all compiled source.
 
-    numba notices a change only in a function's own file, not in the files that it calls into.
+    numba notices a change only in a function's own file, not in the files that it calls into or
+    that lay out its tuples.
     """
     digest = hashlib.sha256()
     for path in sorted(Path(__file__).parent.rglob("*.py")):
         source = path.read_bytes()
-        if b"engine.compiled" in source:
+        if b"engine.compiled" in source or b"NamedTuple" in source:
             digest.update(source)
     root = Path(numba.config.CACHE_DIR or platformdirs.user_cache_dir("simid"))
     folder = root / f"compiled-{digest.hexdigest()[:16]}"

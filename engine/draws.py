@@ -46,6 +46,7 @@ class Draw(IntEnum):
     TURN = 25
     ACQUAINTANCE = 26
     VACCINE_TAKE = 27
+    TIME_OF_DEATH = 28
 
 
 @hot

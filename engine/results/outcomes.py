@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.population.population import Population
-from engine.results.tallies import SERIES, Tallies, pick_series
+from engine.results.tallies import SERIES, Chain, Tallies, pick_series
 from engine.scenario.ages import AgeValues, age_groups, age_table
 from engine.scenario.scenario import Scenario
 
@@ -40,11 +40,17 @@ def per_replicate(tallies: Tallies, scenario: Scenario) -> dict[str, NDArray[Any
         **totals,
         "peak_ward": daily(tallies, "ward").max(axis=1),
         "peak_intensive_care": daily(tallies, "intensive_care").max(axis=1),
-        "replacement_number": ratio(counts["replacement"][:, 1], counts["replacement"][:, 0]),
+        "replacement_number": _replacement_number(counts["chains"].T),
         "died_out": has_died_out(tallies).astype(np.int64),
         "years_of_life_lost": np.where(deaths > 0, deaths * years_left, 0).sum(axis=1),
         **_costs(totals, scenario),
     }
+
+
+def _replacement_number(chains: NDArray[Any]) -> NDArray[np.float64]:
+    """Not known while many are unfinished, since the short infections would finish first."""
+    is_known = 20 * chains[Chain.UNFINISHED_SECONDARY] <= chains[Chain.SECONDARY]
+    return ratio(chains[Chain.TERTIARY], chains[Chain.SECONDARY] * is_known)
 
 
 def _costs(totals: dict[str, NDArray[np.int64]], scenario: Scenario) -> dict[str, NDArray[Any]]:
@@ -71,7 +77,7 @@ def has_died_out(tallies: Tallies) -> NDArray[np.bool_]:
     susceptible = tallies.by_age["susceptible"][:, 0].sum(axis=1)
     local = tallies.by_replicate["by_layer"][:, :-1].sum(axis=1)
     is_small = local < np.maximum(susceptible / 100, np.sqrt(susceptible))
-    return is_small & ~is_still_going(tallies)
+    return is_small & (tallies.by_replicate["chains"][:, Chain.STILL_GOING] == 0)
 
 
 def attack_rates(tallies: Tallies, bands: AgeValues, population: Population) -> NDArray[np.float64]:

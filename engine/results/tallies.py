@@ -3,6 +3,7 @@
 import io
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from enum import IntEnum
 from typing import Any
 
 import numpy as np
@@ -34,6 +35,15 @@ LINE_LIST = np.dtype(
         ("layer", np.int8),
     ]
 )
+
+
+class Chain(IntEnum):
+    """The columns of `by_replicate["chains"]`."""
+
+    SECONDARY = 0  # infected by an index or imported case, and no longer infectious
+    TERTIARY = 1  # infected by those
+    UNFINISHED_SECONDARY = 2
+    STILL_GOING = 3  # infected at the end, other than from outside
 
 
 def check_series(name: str, known: Sequence[str]) -> None:

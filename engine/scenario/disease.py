@@ -67,7 +67,7 @@ class Hospital(Section):
 
 class Reporting(Section):
     detection: ShareByAge = 1.0
-    """The share of the ill who are reported. Hospital patients always are."""
+    """The share of the ill who are reported. So are all other patients, once admitted."""
     delay: Period = NO_TIME
     """From symptoms until the report."""
 
@@ -142,6 +142,8 @@ class Disease(Section):
         if given.get("immune_count") is not None:
             values.pop("immune", None)
         for key, value in given.items():
+            if value is None and key in values:
+                refuse(key, "A preset's figure cannot be left out. Give it a value, such as 0.")
             if key in _MERGED and isinstance(value, dict):
                 values[key] = values.get(key, {}) | value
             elif value is not None:

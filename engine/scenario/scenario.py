@@ -57,6 +57,9 @@ class Scenario(Section):
         for position, measure in enumerate(self.measures, 1):
             if measure.stops_before_it_starts(self.start_date):
                 refuse(f"measures[{position}].stop", "This is not after the start. Make it later.")
+        for position, cases in enumerate(self.imported_cases, 1):
+            if cases.count and cases.start.day_number(self.start_date) < 1:
+                refuse(f"imported_cases[{position}].start", "This is before day 1. Make it later.")
         for name, layer in self.layers.items():
             for position, holiday in enumerate(layer.holidays, 1):
                 if not holiday.days(self.start_date):

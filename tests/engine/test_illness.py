@@ -261,6 +261,14 @@ def test_r0_allows_for_staying_home():
         ),
         ({"imported_cases": [{"count": 99}]}, "imported_cases[1]"),
         ({"imported_cases": [{"per_day": 1, "area": "x"}]}, "imported_cases[1].area"),
+        (
+            {
+                "start_date": "2027-01-11",
+                "imported_cases": [{"count": 1, "start": {"date": "2027-01-10"}}],
+            },
+            "imported_cases[1].start",
+        ),
+        ({"disease": {"preset": "covid-19", "hospital": None}}, "disease.hospital"),
         ({"costs": {"dose": -1}}, "costs.dose"),
         ({"measures": [{"kind": "close", "ages": "65+"}]}, "measures[1].ages"),
     ],

@@ -112,3 +112,30 @@ def test_a_series_that_is_zero_in_some_chunks_merges():
     deaths = results.outcomes()["deaths"]
     assert set(deaths) == {0, 1}
     assert results.by_area("dead")[0, -1] == deaths.mean()
+
+
+def test_only_ones_own_school_or_work_can_be_missed_and_only_while_alive():
+    edges = [(0, 1, "work", "office"), (2, 3, "school", "high"), (0, 2, "leisure", "gym")]
+    people = network(edges, edge_header="source,target,layer,place")
+
+    def days_lost(place, **disease):
+        measures = [{"kind": "close", "places": place, "days": 10}]
+        results = run(people, NO_SPREAD | disease, index_cases=named(0), measures=measures)
+        return [results.outcomes()[f"{duty}_days_lost"] for duty in ("work", "school")]
+
+    assert days_lost("gym") == [0, 0]
+    assert days_lost("office") == [20, 0]
+    assert days_lost("office", fatality=1) == [15, 0]
+
+
+def test_imports_that_spread_nowhere_have_died_out():
+    results = run(loners(500), NO_SPREAD, replicates=20, imported_cases=[{"per_day": 0.5}])
+    assert results.summary()["share_died_out"] == 1
+
+
+def test_the_replacement_number_waits_for_the_long_infections():
+    people = network([(0, 1), (0, 2)], [(0, 30), (1, 5), (2, 30)])
+    disease = CERTAIN | {"infectious": {"days": {"0-17": 1, "18+": 20}}}
+    early, late = (run(people, disease, days=n, index_cases=named(0)).outcomes() for n in (9, 30))
+    assert np.isnan(early["replacement_number"]).all()
+    assert late["replacement_number"] == [0]

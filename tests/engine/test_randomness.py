@@ -11,7 +11,7 @@ from engine import Scenario
 from engine.draws import branch, derive, normal, pick, uniform
 from engine.models.network.simulator import Simulator
 from engine.results.tallies import SERIES, Tallies
-from tests.samples import network, run, scenario_values
+from tests.samples import CERTAIN, network, pairs, run, scenario_values
 
 DISEASE = {
     "transmission": {"rate_per_hour": 0.015},
@@ -168,3 +168,12 @@ def test_normal_draws_are_normal_out_to_the_tails():
     edges = np.array([-np.inf, -4, -3.7, *np.linspace(-3.5, 3.5, 141), 3.7, 4, np.inf])
     expected = np.diff(stats.norm.cdf(edges)) * len(draws)
     assert stats.chisquare(np.histogram(draws, edges)[0], expected).pvalue > 0.001
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+def test_no_replicate_inherits_transmissions(workers):
+    keys = {"index_cases": [], "imported_cases": [{"count": 10, "area": "first"}], "replicates": 3}
+    assert (
+        run(pairs(1000), CERTAIN, workers=workers, **keys).outcomes()["infections"].tolist()
+        == [20] * 3
+    )

@@ -124,7 +124,7 @@ CASES = {
     ),
     "prophylaxis": plan(
         {"kind": "treat", "who": "households", "against_infection": 0.7, "per_day": 5, **BENEFITS},
-        disease=ILLNESS | {"fatality": 0.3},
+        disease=ILLNESS | {"fatality": 0.3, "death": "daily"},
     ),
     "two leaky doses by priority": plan(
         {

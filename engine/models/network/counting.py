@@ -15,7 +15,7 @@ from engine.population import rows
 from engine.population.duties import duty_layers
 from engine.population.parts import MAX_LISTED_PLACES, UNKNOWN_AGE
 from engine.population.population import Population
-from engine.results.tallies import LINE_LIST, SPELL, STOCKS, Tallies, age_bands
+from engine.results.tallies import LINE_LIST, SPELL, STOCKS, Chain, Tallies, age_bands
 from engine.scenario import timetable
 from engine.scenario.scenario import Scenario
 
@@ -73,7 +73,7 @@ class Counter:
             for name, size in {
                 "by_layer": [len(population.layers) + 1],  # the last is for those from outside
                 "unfinished": [days + 1],
-                "replacement": [2],
+                "chains": [len(Chain)],
                 "by_year": [2, UNKNOWN_AGE + 1],
                 "offspring": [days + 1],
             }.items()
@@ -94,19 +94,20 @@ class Counter:
         )
         self._spells += [(replicate, *spell) for spell in response.spells()]
         if census.has_courses:
-            self._add_absence(ledger, events.away_ill(cases, courses, census.days), response)
+            self._add_absence(ledger, outbreak, response)
             self._add_medicines(ledger, row, response)
         if census.is_by_place:
             self._add_by_place(cases, courses, totals[:4])
 
-    def _add_absence(self, ledger: Ledger, ill: NDArray[Any], response: Response) -> None:
-        parts = [ill]
+    def _add_absence(self, ledger: Ledger, outbreak: Outbreak, response: Response) -> None:
+        cases = cases_so_far(outbreak)
+        parts = [events.away_ill(cases, outbreak.courses[: len(cases)], ledger.days)]
         for people, first, last in response.absences():
             parts.append(part := np.empty(len(people), events.SPELL))
             part["person"], part["first"], part["last"] = people, first, min(last, ledger.days)
         spells = np.concatenate([part.view(np.int64) for part in parts])
         order = np.argsort(spells.view(events.SPELL)["first"], kind="stable")
-        events.count_absence(ledger, spells[order].view(events.SPELL))
+        events.count_absence(ledger, spells[order].view(events.SPELL), outbreak.fates)
 
     def _add_medicines(self, ledger: Ledger, row: int, response: Response) -> None:
         for series, delivered in response.desk.delivered.items():

@@ -66,7 +66,7 @@ def draw(model: Model, outbreak: Outbreak, levers: Levers, number: int, key: Key
     course.symptoms = course.admission = course.intensive_care = NEVER
     course.discharge = course.death = NEVER
     course.reported = course.waned = model.days + 1
-    course.stays_home, course.strength = False, 1.0
+    course.stays_home, course.is_detected, course.strength = False, False, 1.0
     if model.dispersion:
         luck = draw_unscaled(GAMMA, model.dispersion, within(key, Draw.INFECTIOUSNESS, person))
         course.strength = luck / model.dispersion
@@ -103,12 +103,16 @@ def _draw_illness(model: Model, outbreak: Outbreak, number: int, key: Key) -> No
     if course.severity < figures.dying:
         course.death = outcome
         if model.dies_daily:  # an even hazard that adds up to the same chance
-            survived = math.log1p(-course.severity) / math.log1p(-min(figures.dying, 1 - 1e-12))
+            chance = min(figures.dying / figures.ill, 1 - 1e-12)
+            luck = uniform(within(key, Draw.TIME_OF_DEATH, person))
+            survived = math.log1p(-luck * chance) / math.log1p(-chance)
             course.death = course.symptoms + (outcome - course.symptoms) * survived
     _book_bed(model, outbreak, course, 1)
-    if is_admitted(course) or uniform(within(key, Draw.DETECTION, person)) < figures.detected:
+    course.is_detected = uniform(within(key, Draw.DETECTION, person)) < figures.detected
+    if course.is_detected or is_admitted(course):
         delay = draw_period(periods[period.REPORT], within(key, Draw.REPORT_DELAY, person))
-        course.reported = day_of(course.symptoms + delay, model.days)
+        earliest = 0.0 if course.is_detected else course.admission
+        course.reported = day_of(max(course.symptoms + delay, earliest), model.days)
         page = outbreak.diary[course.reported]
         course.next_reported, page.first_reported = page.first_reported, number
         page.reported += 1
@@ -152,6 +156,9 @@ def relieve(
                 course.death, outbreak.fates[person].dead = NEVER, model.days + 1
             is_ahead = day_of(course.admission, model.days) >= day
             if is_ahead and course.severity >= model.by_age[age].admitted:
+                if not course.is_detected:
+                    outbreak.diary[course.reported].reported -= 1
+                    course.reported = model.days + 1
                 course.admission = course.intensive_care = NEVER
                 if course.discharge != NEVER:  # they have been ill until now, and that must stand
                     course.discharge = min(course.discharge, day - 0.5)

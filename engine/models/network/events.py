@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from engine.compiled import compiled, hot, inner, prefetch
 from engine.models.network.course import day_of, illness_ends, is_admitted
 from engine.models.network.outbreak import NEVER
+from engine.results.tallies import Chain
 
 INFECTED, INFECTIOUS, CLEARED = range(PLAIN_EVENTS := 3)
 ILL, WELL, REPORTED, ADMITTED, DIED, WANED, DOSED, TREATED = range(3, 11)
@@ -44,10 +45,10 @@ def count_cases(
     courses: NDArray[Any],
     by_layer: NDArray[np.int32],
     unfinished: NDArray[np.int32],
-    replacement: NDArray[np.int32],
+    chains: NDArray[np.int32],
     by_year: NDArray[np.int32],
 ) -> None:
-    """`replacement` gets the secondary cases that ran their course, and the cases they caused.
+    """`chains` gets counts of the kinds of case that `Chain` names.
 
     `by_year` gets infections and deaths by year of age.
     """
@@ -64,10 +65,15 @@ def count_cases(
             by_year[1, profile.age] += day_of(courses[number].death, ledger.days) <= ledger.days
         by_year[0, profile.age] += 1
         by_layer[case.layer] += 1
-        unfinished[case.day] += day_of(end, ledger.days) > ledger.days
+        if day_of(end, ledger.days) > ledger.days:
+            unfinished[case.day] += 1
+            chains[Chain.STILL_GOING.value] += case.generation > 0 or case.day == 0
         if case.generation in (1, 2):
             secondary = case if case.generation == 1 else cases[case.infector]
-            replacement[case.generation - 1] += day_of(secondary.end, ledger.days) <= ledger.days
+            if day_of(secondary.end, ledger.days) <= ledger.days:
+                chains[Chain.SECONDARY.value + case.generation - 1] += 1
+            elif case.generation == 1:
+                chains[Chain.UNFINISHED_SECONDARY.value] += 1
 
 
 @inner
@@ -114,17 +120,20 @@ def away_ill(cases: NDArray[Any], courses: NDArray[Any], days: int) -> NDArray[A
 
 
 @compiled
-def count_absence(ledger: Ledger, spells: NDArray[Any]) -> None:
+def count_absence(ledger: Ledger, spells: NDArray[Any], fates: NDArray[Any]) -> None:
     """Spells come in order of their first day. A day that is missed twice over counts once."""
     counted_until = np.zeros(len(ledger.profiles), np.int16)
     for position in range(len(spells)):
         ahead = spells[min(position + _LOOK_AHEAD, len(spells) - 1)].person
         prefetch(ledger.profiles, ahead)
         prefetch(counted_until, ahead)
+        prefetch(fates, ahead)
         spell = spells[position]
         profile = ledger.profiles[spell.person]
         first = max(spell.first, counted_until[spell.person] + 1)
-        if profile.absence and first <= spell.last:
-            counted_until[spell.person] = spell.last
+        fate = fates[spell.person]  # all zeros for somebody who was never infected
+        last = min(spell.last, fate.dead) if fate.waned or fate.dead else spell.last
+        if profile.absence and first <= last:
+            counted_until[spell.person] = last
             _enter(ledger, profile, profile.absence, float(first))
-            _enter(ledger, profile, profile.absence, spell.last + 1.0, -1)
+            _enter(ledger, profile, profile.absence, last + 1.0, -1)

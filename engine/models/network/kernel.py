@@ -64,6 +64,7 @@ def import_cases(
     for attempt in range(_TRIES_PER_IMPORT * count):
         person = candidates[int(uniform(branch(key, 2 * attempt)) * len(candidates))]
         left = susceptibility_left(model, outbreak, levers, person)
+        left *= model.beta2[model.age[person]] > 0
         if outbreak.status[person] == SUSCEPTIBLE and uniform(branch(key, 2 * attempt + 1)) < left:
             introduce(outbreak, person, day)
             count -= 1

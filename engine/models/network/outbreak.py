@@ -44,6 +44,7 @@ COURSE = np.dtype(
         ("reported", np.int16),  # this and the next are days, after the run for never
         ("waned", np.int16),
         ("stays_home", np.bool_),
+        ("is_detected", np.bool_),  # if not, they are reported only through admission
     ],
     align=True,
 )
@@ -83,7 +84,7 @@ class Outbreak(NamedTuple):
 def new_outbreak(model: Model) -> Outbreak:
     people = len(model.age)
     courses = aligned(people if model.has_courses else 1, COURSE)
-    courses[0] = (*[NEVER] * 5, 1, 1, NOBODY, NOBODY, 0, 0, False)
+    courses[0] = (*[NEVER] * 5, 1, 1, NOBODY, NOBODY, 0, 0, False, False)
     # A case waits at most once for each contact, twice for each seat and once for its ward.
     most_waiting = len(model.contacts.person) + 2 * len(model.pools.seat_circle) + people
     return Outbreak(

@@ -18,10 +18,11 @@ class Switch:
     def __init__(self, measure: Measure, start_date: datetime.date | None) -> None:
         self._measure = measure
         self._first = measure.start.set_day(start_date)
-        self._stop = measure.stop.set_day(start_date) if measure.stop else None
+        self._set_stop = measure.stop.set_day(start_date) if measure.stop else None
 
     def reset(self) -> None:
         self.spells: list[list[int]] = []  # first and last days
+        self._stop = self._set_stop  # the day from which it is off for good
         if self._measure.is_before_outbreak:
             self.spells.append([0, 0])
         elif self._first is not None:
@@ -30,14 +31,20 @@ class Switch:
     def is_on(self, history: History, day: int) -> bool:
         """Ask once for each day, in order."""
         measure, stop = self._measure, self._measure.stop
-        if self.spells and stop and self._stop is None:
-            first, last = self.spells[-1]
-            if first < day <= last and stop.calls_a_stop(history, day):
-                self.spells[-1][1] = min(last, day - 1 + stop.delay_days)
+        if stop and self._stop is None and stop.calls_a_stop(history, day):
+            if not stop.can_recur:
+                self._stop = day + stop.delay_days
+            if self.spells and (self.spells[-1][0] < day or not stop.can_recur):
+                self._end_spell(day - 1 + stop.delay_days)
         is_idle = not self.spells or (measure.repeat and self.spells[-1][1] < day)
         if is_idle and self._first is None and measure.start.is_reached(history, day):
             self._add_spell(day + measure.start.delay_days)
         return bool(self.spells) and self.spells[-1][0] <= day <= self.spells[-1][1]
+
+    def _end_spell(self, by: int) -> None:
+        first, last = self.spells.pop()
+        if first <= by:
+            self.spells.append([first, min(last, by)])
 
     def _add_spell(self, first: int) -> None:
         last = first + self._measure.days - 1 if self._measure.days else NO_END

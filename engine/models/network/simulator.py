@@ -65,7 +65,7 @@ class Simulator:
 
     def _run_replicate(self, key: np.uint64, start: Start, last_day: int = 0) -> Outbreak:
         model, response, levers = self.model, self._response, self._response.desk.levers
-        # Kept only once a replicate ends, since one that is interrupted leaves its agenda full.
+        # It is kept for the next replicate only if this one ends with an empty agenda.
         outbreak, self._outbreak = self._outbreak or new_outbreak(model), None
         clear(outbreak, key, start.immune)
         today = Present(model, outbreak, key)
@@ -84,7 +84,7 @@ class Simulator:
             for arrivals in self._imports.on(day, key):
                 kernel.import_cases(model, outbreak, levers, day, *arrivals)
             kernel.step(model, outbreak, levers, day, 0)
-        self._outbreak = outbreak
+        self._outbreak = None if waiting[0] else outbreak
         return outbreak
 
     @cached_property

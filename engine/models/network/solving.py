@@ -3,6 +3,8 @@
 import contextlib
 import hashlib
 import json
+from functools import cache
+from pathlib import Path
 
 from engine.compiled import cache_folder
 from engine.models.network.attack_rate import bearing_on_attack_rate, solve_attack_rate
@@ -23,7 +25,9 @@ def solve(scenario: Scenario, population: Population, *, roughly: bool = False) 
         return None
     narrowed, solver = _WAYS[way]
     scenario = narrowed(scenario)
-    digest = hashlib.sha256(json.dumps([population.hash, scenario.to_dict()]).encode()).hexdigest()
+    digest = hashlib.sha256(
+        json.dumps([_engine_digest(), population.hash, scenario.to_dict()]).encode()
+    ).hexdigest()
     exact, rough = (cache_folder() / f"{kind}-{digest[:32]}.json" for kind in ("solution", "rough"))
     for remembered in [exact, rough] if roughly else [exact]:
         with contextlib.suppress(OSError, ValueError):
@@ -32,3 +36,10 @@ def solve(scenario: Scenario, population: Population, *, roughly: bool = False) 
     with contextlib.suppress(OSError):
         remembered.write_text(json.dumps(solution))
     return solution
+
+
+@cache
+def _engine_digest() -> str:
+    """So that no other version's answer is used."""
+    paths = sorted(Path(__file__).parents[2].rglob("*.py"))
+    return hashlib.sha256(b"".join(path.read_bytes() for path in paths)).hexdigest()

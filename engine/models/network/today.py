@@ -48,8 +48,10 @@ def _reported(outbreak: Outbreak, day: int) -> People:
     people = np.empty(outbreak.diary[day].reported, np.int32)
     number, found = outbreak.diary[day].first_reported, 0
     while number != NOBODY:
-        people[found] = outbreak.cases[number].person
-        number, found = outbreak.courses[number].next_reported, found + 1
+        if outbreak.courses[number].reported == day:  # unless treatment has averted it
+            people[found] = outbreak.cases[number].person
+            found += 1
+        number = outbreak.courses[number].next_reported
     return people
 
 

@@ -5,7 +5,6 @@ import numpy as np
 
 from engine.errors import InputError, Problem
 from engine.population import rows
-from engine.population.parts import NONE
 from engine.scenario.measures.shared.confinement import SpellDays
 from engine.scenario.measures.shared.desk import Absence, Desk, Today
 from engine.scenario.measures.shared.folk import NO_PEOPLE, People, numbers_of
@@ -51,25 +50,23 @@ class _Closure(Restriction):
 
     @cached_property
     def _kept_away(self) -> People:
-        return numbers_of(self._aimed & self._desk.folk.on_duty_in(self._layers))
+        if len(self._places) == 0:
+            return numbers_of(self._aimed & self._desk.folk.on_duty_in(self._layers))
+        members = self._desk.folk.on_duty_at(self._places, self._layers)
+        return members[self._aimed[members]]
 
 
 class _PlaceByPlace(Restriction):
     def __init__(self, measure: Close, desk: Desk, each: EachPlace) -> None:
         super().__init__(measure, desk, left=0, place_by_place=True)
         population, self._each = desk.folk.population, each
-        contacts, pools = population.contacts, population.pools
-        watched = np.zeros(len(population.places.id) + 1, np.bool_)
-        watched[contacts.place[self._layers[contacts.layer]]] = True
-        watched[pools.place[self._layers[pools.layer]]] = True
-        watched[NONE] = False
+        watched = desk.folk.hosts[:, self._layers].sum(axis=1) > 0
         if len(self._places):
             watched &= np.bincount(self._places, minlength=len(watched)) > 0
         if not watched.any():
             raise InputError(Problem("each_place", "These layers have no places. Name others."))
         self._watched, self._places = watched, NO_PEOPLE
         self._start, self._place = population.places_by_person()
-        self._misses_duty = self._aimed & desk.folk.on_duty_in(self._layers)
 
     def reset(self, today: Today) -> None:
         super().reset(today)
@@ -85,10 +82,9 @@ class _PlaceByPlace(Restriction):
         closing = places[(counts >= each.reported) & (closed[places] == 0)]
         if len(closing):
             desk.hold(today, closed, closing, each.for_days)
-            table = desk.folk.population.places
-            members = table.members[rows.positions(table.member_start, closing)]
+            members = desk.folk.on_duty_at(closing, self._layers)
             last = today.day + each.for_days - 1
-            desk.absences.append(Absence(members[self._misses_duty[members]], today.day, last))
+            desk.absences.append(Absence(members[self._aimed[members]], today.day, last))
             if not self._any_closed or self._any_closed[-1][1] + 1 < today.day:
                 self._any_closed.append([today.day, last])
             self._any_closed[-1][1] = last

@@ -5,7 +5,7 @@ import numpy as np
 from pydantic import model_validator
 
 from engine.population.contacts import owners
-from engine.scenario.measures.shared.desk import Desk, Today
+from engine.scenario.measures.shared.desk import KEEPS_AWAY, Desk, Today
 from engine.scenario.measures.shared.folk import NO_PEOPLE, People, numbers_of
 from engine.scenario.measures.shared.measure import Action, Measure
 from engine.scenario.words import percent
@@ -33,7 +33,7 @@ class Cordon(Measure):
 
 class _Cordon(Action):
     def __init__(self, measure: Cordon, desk: Desk) -> None:
-        self._desk, self._is_tight = desk, measure.by == 1
+        self._desk, self._is_tight = desk, measure.by > KEEPS_AWAY
         self._inside, self._mark = desk.folk.matching(measure), desk.new_mark()
         self._layers = desk.folk.layers(measure.layers)
         self._rule = desk.new_rule(1 - measure.by, self._layers, mark=self._mark, across=True)

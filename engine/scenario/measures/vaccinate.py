@@ -72,6 +72,7 @@ class Vaccinate(Supply, Dose, Measure):
         timed = self.given("per_day", "daily_per_100000", "days", "stop") + ["start"] * (
             self.start != FROM_DAY_1
         )
+        timed += ["deliveries"] * bool(self.deliveries)
         if self.before_outbreak and timed:
             refuse(timed[0], "Vaccination before the outbreak is over by day 0. Remove this.")
         return self
@@ -138,6 +139,8 @@ class _Campaign(Action):
         plan, room = self._plan, self._store.available(today.day)
         if self._first_doses_left is None:
             self._first_doses_left = self._open(today)
+        if plan.before_outbreak and plan.second_dose:
+            room //= 2
         if plan.strategy == "ring" and self._first_doses_left:
             self._join_line(self._in_turn(self._tracer.reached(today), today), today)
         room -= self._give_second_doses(today, room)

@@ -11,7 +11,7 @@ disease:
     - "Mean from epiENGAGE measles calculator (TACC); spread assumed"
   presymptomatic:
     - {days: 5}
-    - "Derived from the epiENGAGE measles calculator (TACC): the ill stay home after 5 days"
+    - "Derived from the epiENGAGE measles calculator (TACC), where the ill stay home after 5 days. So illness here starts about 3 days after the first symptoms"
   stay_home:
     - 1
     - "epiENGAGE measles calculator (TACC)"

@@ -18,6 +18,9 @@ disease:
   immune:
     - 0.25
     - "BMC Medicine, doi:10.1186/s12916-021-02153-8"
+  stay_home:
+    - 0.5
+    - "Assumed"
   hospital.admission:
     - 0.0055
     - "Derived from the US CDC's burden estimates"

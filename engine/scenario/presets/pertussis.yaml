@@ -18,6 +18,9 @@ disease:
   immune:
     - 0.8
     - "Assumed"
+  stay_home:
+    - 0.5
+    - "Assumed"
   hospital.admission:
     - {0: 0.32, 1+: 0.02}
     - "Infants from PMC5312729; others assumed"

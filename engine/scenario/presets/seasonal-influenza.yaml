@@ -16,8 +16,8 @@ disease:
     - 0.5
     - "FluTE (Chao et al.)"
   presymptomatic:
-    - {days: 0.9}
-    - "TACC Pandemic Exercise Simulator"
+    - {days: 0.3}
+    - "Derived from a mean incubation of 1.5 days (Lessler et al. 2009)"
   stay_home:
     - 0.5
     - "Assumed"

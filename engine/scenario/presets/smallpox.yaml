@@ -12,6 +12,9 @@ disease:
   dispersion:
     - 0.37
     - "Lloyd-Smith et al. 2005"
+  stay_home:
+    - 0.5
+    - "Assumed"
   hospital.admission:
     - 0.7
     - "Assumed"

@@ -188,3 +188,50 @@ def test_each_age_band_can_have_its_own_daily_rate():
     campaign = VACCINE | {"daily_per_100000": {"0-17": 25, "18+": 150}}
     doses = run(people, NO_SPREAD, days=40, measures=[campaign]).by_age("doses")[0]
     assert (doses[:, 1].sum(), doses[1:, 4].tolist()) == (10, [3] * 40)
+
+
+def test_drugs_cannot_find_those_who_are_reported_only_once_admitted():
+    hospital = {"admission": 1, "delay": {"days": 4}, "stay": {"days": 4}}
+    disease = NO_SPREAD | {"hospital": hospital, "reporting": {"detection": 0}}
+    measures = [{"kind": "treat", "against_severity": 1}]
+    results = run(loners(9), disease, measures=measures)
+    assert (results.outcomes()["admissions"], by_day(results, "new_reported", 0, 4)) == (
+        [5],
+        [0, 0, 0, 0, 5],
+    )
+
+
+def test_an_averted_admission_takes_its_report_with_it():
+    """Only the parent is detected, which brings their child a course in time."""
+    hospital = {"admission": {"0-17": 1}, "delay": {"days": 4}, "stay": {"days": 4}}
+    disease = NO_SPREAD | {"hospital": hospital, "reporting": {"detection": {"0-17": 0}}}
+    measures = [
+        {"kind": "treat", "who": "contacts", "against_severity": 1},
+        {"kind": "close", "start": {"total_reported": 2}},
+    ]
+    results = run(pairs(1, ages=(40, 5)), disease, index_cases=named(0, 1), measures=measures)
+    assert [results.outcomes()[name] for name in ("reported", "admissions", "courses")] == [1, 0, 1]
+    assert results.summary()["measures"][1]["share_fired"] == 0
+
+
+def test_treatment_lowers_each_later_days_deaths_alike(couples):
+    disease = NO_SPREAD | {"infectious": {"days": 10}, "fatality": 0.5, "death": "daily"}
+    measures = [{"kind": "treat", "against_severity": 0.5, "delay_days": 4}]
+    dead = by_day(run(couples, disease, index_cases=FIRSTS, measures=measures), "dead")
+    for first, last, left in ((0, 4, 1), (4, 7, 0.5), (7, 10, 0.5)):
+        assert_mean(
+            share(dead[last] - dead[first]), left * (0.5 ** (first / 10) - 0.5 ** (last / 10))
+        )
+
+
+def test_a_stock_before_the_outbreak_goes_on_whole_courses():
+    second = {"after_days": 21, "efficacy": 1}
+    campaign = VACCINE | {
+        "before_outbreak": True,
+        "stock": 101,
+        "efficacy": 0,
+        "second_dose": second,
+    }
+    star = network([(0, n) for n in range(1, 200)], [(0, 5), *((n, 30) for n in range(1, 200))])
+    results = run(star, CERTAIN, index_cases=named(0), measures=[campaign | {"ages": "18+"}])
+    assert [results.outcomes()[name] for name in ("doses", "infections")] == [100, 150]

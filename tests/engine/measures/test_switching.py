@@ -96,6 +96,9 @@ def spells(**keys):
         ({"start": {"total_reported": 21, "delay_days": 30}}, []),
         ({"start": {"total_reported": 21}, "stop": {"day": 5}}, []),
         ({"stop": {"total_infections": 30}}, [(1, 11)]),
+        ({"start": {"day": 10}, "stop": {"total_infections": 5}}, []),
+        ({"start": {"day": 4}, "stop": {"total_infections": 5, "delay_days": 3}}, [(4, 5)]),
+        ({"start": {"beds_in_use": 20}, "stop": {"total_reported": 5}, "repeat": True}, []),
         ({"start": {"new_reported": 20, "within_days": 2}, "days": 2}, [(4, 5)]),
         (
             {"start": {"new_reported": 20, "within_days": 2}, "days": 2, "repeat": True},
@@ -167,6 +170,12 @@ VACCINE = {"kind": "vaccinate", "efficacy": 1}
         ({"kind": "close", "start": {"date": "2027-01-01"}}, "start.date"),
         ({"kind": "close", "start": {"day": 1, "total_reported": 4}}, "start"),
         ({"kind": "close", "days": 3, "repeat": True}, "repeat"),
+        ({"kind": "close", "start": {"total_reported": 9}, "stop": {"total_reported": 9}}, "stop"),
+        (
+            {"kind": "close", "start": {"beds_in_use": 5}, "stop": {"beds_in_use": 9}, "repeat": 1},
+            "stop",
+        ),
+        (VACCINE | {"before_outbreak": True, "deliveries": [{"day": 1, "count": 9}]}, "deliveries"),
         ({"kind": "close", "places": "Nowhere High"}, "places"),
         (
             {"kind": "close", "layers": "household", "each_place": {"reported": 1, "for_days": 1}},

@@ -160,6 +160,7 @@ class Reference:
         counts["susceptible"] += len(set(self.everyone) - self.immune - set(self.latest))
         assert sum(counts[state] for state in STATES) == len(self.everyone)
         away = set().union(*(measure.absent() for measure in self.measures))
+        away -= {person for person in self.latest if self.state(person) == "dead"}
         for person, infection in self.current:
             for name, does in infection.counts_on(self.day).items():
                 if does:

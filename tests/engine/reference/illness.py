@@ -56,7 +56,7 @@ class Infection:
         self.strength = rng.gammavariate(shape, 1 / shape) if shape else 1
         self.symptoms = self.admission = self.intensive_care = NEVER
         self.discharge = self.death = self.report = NEVER
-        self.stays_home = False
+        self.stays_home = self.is_detected = False
         ill = for_age(disease["symptomatic"], age, 1)
         if rng.random() < ill * protection("against_illness"):
             self.fall_ill(ill, protection("against_severity"))
@@ -86,10 +86,12 @@ class Infection:
         ):
             self.death = self.discharge if is_admitted else self.end
             if disease["death"] == "daily":
-                self.death = self.day_of_death(for_age(disease["fatality"], self.age))
+                self.death = self.day_of_death(for_age(disease["fatality"], self.age) / ill)
         reporting = disease["reporting"]
-        if self.is_patient() or self.happens(reporting["detection"], 1):
-            self.report = math.ceil(self.symptoms + self.days(reporting["delay"]))
+        self.is_detected = self.happens(reporting["detection"], 1)
+        if self.is_detected or self.is_patient():
+            time = self.symptoms + self.days(reporting["delay"])
+            self.report = math.ceil(time if self.is_detected else max(time, self.admission))
 
     def admit(self, hospital):
         self.admission = self.symptoms + self.days(hospital["delay"])
@@ -112,6 +114,7 @@ class Infection:
             self.death = NEVER
             if self.admission > now:
                 self.admission = self.intensive_care = NEVER
+                self.report = self.report if self.is_detected else NEVER
                 if self.discharge < NEVER:
                     self.discharge = min(self.discharge, now + 0.5)
 

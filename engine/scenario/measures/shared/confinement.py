@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from engine.scenario.measures.shared.desk import Absence, Desk, Today
+from engine.scenario.measures.shared.desk import KEEPS_AWAY, Absence, Desk, Today
 from engine.scenario.measures.shared.folk import complying
 from engine.scenario.measures.shared.measure import Action, Measure
 from engine.scenario.measures.shared.tracing import Tracer
@@ -28,7 +28,7 @@ class Confinement(Action):
         self._measure, self._desk, self._tracer = measure, desk, tracer
         layers, spares_home = desk.folk.layers(measure.layers), measure.keeps_home_contact
         self._aimed, self._mark = desk.folk.matching(measure), desk.new_mark()
-        self._misses_duty = desk.folk.on_duty_in(layers) & (measure.by > 0)
+        self._misses_duty = desk.folk.on_duty_in(layers) & (measure.by > KEEPS_AWAY)
         desk.new_rule(1 - measure.by, layers, mark=self._mark, spares_home=spares_home, always=True)
 
     def act(self, today: Today) -> None:

@@ -16,6 +16,8 @@ from engine.scenario.ages import AgeValues, age_table
 from engine.scenario.measures.shared.folk import Folk, People
 from engine.scenario.measures.shared.levers import RULE, Levers, no_levers
 
+KEEPS_AWAY = 0.5  # confinement or a cordon that cuts more than this is an absence
+
 
 class Condition(IntEnum):
     SUSCEPTIBLE = 0

@@ -103,6 +103,23 @@ class Folk:
     def duty_layer(self) -> NDArray[np.int8]:
         return duty_layers(self.population)
 
+    def on_duty_at(self, places: People, layers: NDArray[np.bool_]) -> People:
+        """The members for whom one of these places is their school or work, in these layers."""
+        table = self.population.places
+        members = table.members[rows.positions(table.member_start, places)]
+        place = places.repeat(table.member_start[places + 1] - table.member_start[places])
+        duty = self.duty_layer[members]
+        return members[(duty != NONE) & self.hosts[place, duty] & layers[duty]]
+
+    @cached_property
+    def hosts(self) -> NDArray[np.bool_]:
+        """(places, layers) whether the place has contacts in the layer."""
+        population = self.population
+        hosts = np.zeros((len(population.places.id) + 1, len(population.layers)), np.bool_)
+        for each in (population.contacts, population.pools):
+            hosts[each.place, each.layer] = True
+        return hosts[:NONE]
+
     def households_of(self, people: People) -> People:
         homes = rows.distinct(self.population.people.household[people])
         start, members = self._households

@@ -7,7 +7,7 @@ from pydantic import model_validator
 
 from engine.scenario.measures.shared.desk import Desk, Today
 from engine.scenario.measures.shared.folk import NO_PEOPLE, Aim, People
-from engine.scenario.measures.shared.trigger import Trigger
+from engine.scenario.measures.shared.trigger import THRESHOLDS, Trigger
 from engine.scenario.words import counted, joined, layer_names, percent
 from engine.schema.section import Section, refuse
 from engine.schema.values import Days, Names
@@ -61,11 +61,18 @@ class Measure(Aim, _Kind):
     """Whether it may switch on again."""
 
     @model_validator(mode="after")
-    def _can_repeat(self) -> Self:
+    def _can_start_and_stop(self) -> Self:
         if self.repeat and not self.start.can_recur:
             refuse("repeat", "Only a start on new cases or on beds in use can come again.")
         if self.repeat and not self.given("days", "stop"):
             refuse("repeat", "It must end before it can start again. Add days or stop.")
+        for key in self.start.given(*THRESHOLDS) if self.stop else ():
+            start, stop = getattr(self.start, key), getattr(self.stop, key)
+            if stop and not self.start.can_recur and stop <= start:
+                refuse("stop", f"This is reached before the start. Enter more than {start:,}.")
+            is_alike = self.stop and self.stop.within_days == self.start.within_days
+            if stop and self.repeat and is_alike and stop > start:
+                refuse("stop", f"It would stop as soon as it starts. Enter at most {start:,}.")
         return self
 
     @property

@@ -16,6 +16,7 @@ Threshold = Annotated[int, Number(1, 1_000_000_000, "a whole number", whole=True
 _TOTALS = ("total_infections", "total_reported")
 _RECENT = ("new_infections", "new_reported")
 _LEVELS = ("beds_in_use", "intensive_care_in_use")
+THRESHOLDS = (*_TOTALS, *_RECENT, *_LEVELS)
 _WORDS = {
     **dict.fromkeys(("total_infections", "new_infections"), ("infection", "caught")),
     **dict.fromkeys(("total_reported", "new_reported"), ("case", "reported")),
@@ -51,9 +52,7 @@ class Trigger(Moment):
 
     @model_validator(mode="after")
     def _is_given_once(self) -> Self:
-        if self.one_of("day", "date", *_TOTALS, *_RECENT, *_LEVELS) not in _RECENT and (
-            self.within_days
-        ):
+        if self.one_of("day", "date", *THRESHOLDS) not in _RECENT and (self.within_days):
             refuse("within_days", "This goes with new_infections or new_reported. Remove it.")
         return self
 
@@ -63,7 +62,7 @@ class Trigger(Moment):
 
     def words(self, *, as_stop: bool = False) -> str:
         """Such as `once 200 cases are reported`."""
-        key = self.one_of("day", "date", *_TOTALS, *_RECENT, *_LEVELS)
+        key = self.one_of("day", "date", *THRESHOLDS)
         value, span = getattr(self, key), counted(self.within_days or 1, "day")
         if key in ("day", "date"):
             words = f"day {value}" if key == "day" else f"{value.day} {value:%B %Y}"
