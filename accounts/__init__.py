@@ -1,1 +1,1 @@
-"""Users, their roles and their API tokens."""
+"""Users, their roles, their passwords and their API tokens."""

@@ -5,16 +5,16 @@ from django.http import HttpRequest
 from rest_framework import authentication, exceptions
 from rest_framework.request import Request
 
-from accounts.models import Token, User
+from accounts.models import Token, User, digest_of
 
 
 class TokenAuthentication(authentication.TokenAuthentication):
     def authenticate_credentials(self, key: str) -> tuple[User, Token]:
         tokens = Token.objects.select_related("user").filter(user__is_active=True)
-        if token := tokens.filter(digest=Token.digest_of(key)).first():
+        if token := tokens.filter(digest=digest_of(key)).first():
             return token.user, token
         raise exceptions.AuthenticationFailed(
-            "This token is not valid. Make one with `simid token`."
+            "This token is not valid. Make one on your account page, or with `simid token`."
         )
 
 

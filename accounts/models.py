@@ -1,5 +1,6 @@
 import hashlib
 import secrets
+from typing import ClassVar
 
 from django.contrib.auth.models import AbstractBaseUser, BaseUserManager
 from django.contrib.auth.validators import UnicodeUsernameValidator
@@ -13,12 +14,18 @@ class Role(models.TextChoices):
 
 class User(AbstractBaseUser):
     username = models.CharField(
-        max_length=150, unique=True, validators=[UnicodeUsernameValidator()]
+        max_length=150,
+        unique=True,
+        validators=[
+            UnicodeUsernameValidator(message="Use letters, digits and @ . + - _, with no spaces.")
+        ],
     )
+    email = models.EmailField(blank=True)  # only for resetting a password
     role = models.CharField(max_length=20, choices=Role, default=Role.PARTICIPANT)
     is_active = models.BooleanField(default=True)
+    deactivations = models.PositiveIntegerField(default=0)
 
-    objects = BaseUserManager["User"]()
+    objects: ClassVar[BaseUserManager["User"]] = BaseUserManager()
 
     USERNAME_FIELD = "username"
 
@@ -26,23 +33,55 @@ class User(AbstractBaseUser):
     def is_manager(self) -> bool:
         return self.role == Role.MANAGER
 
+    def get_session_auth_hash(self) -> str:
+        # With the count, reactivating somebody does not bring their old sessions back.
+        return f"{super().get_session_auth_hash()}-{self.deactivations}"
+
+
+def new_secret() -> str:
+    return secrets.token_hex(24)
+
+
+def digest_of(secret: str) -> str:
+    """Only this is kept of a secret, so a copy of the database opens nothing."""
+    return hashlib.sha256(secret.encode()).hexdigest()
+
 
 class Token(models.Model):
-    """An API token. Only its hash is kept, so a copy of the database opens nothing."""
+    """An API token."""
 
     user = models.ForeignKey(User, models.CASCADE, related_name="tokens")
+    name = models.CharField(max_length=100, blank=True)
     digest = models.CharField(max_length=64, unique=True)
     created = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        ordering = ["-pk"]
 
     def __str__(self) -> str:
         return f"Token of {self.user}"
 
     @classmethod
-    def issue(cls, user: User) -> str:
-        secret = secrets.token_hex(24)
-        cls.objects.create(user=user, digest=cls.digest_of(secret))
+    def issue(cls, user: User, name: str = "") -> str:
+        secret = new_secret()
+        cls.objects.create(user=user, name=name, digest=digest_of(secret))
         return secret
 
-    @staticmethod
-    def digest_of(secret: str) -> str:
-        return hashlib.sha256(secret.encode()).hexdigest()
+
+class Link(models.Model):
+    """A link that works once: to reset the password of `user`, or with none, to register."""
+
+    digest = models.CharField(max_length=64, unique=True)
+    user = models.ForeignKey(User, models.CASCADE, null=True, related_name="reset_links")
+    issuer = models.ForeignKey(User, models.CASCADE, null=True, related_name="issued_links")
+    name = models.CharField(max_length=150, blank=True)  # whom a registration is meant for
+    role = models.CharField(max_length=20, choices=Role, default=Role.PARTICIPANT)
+    email = models.EmailField(blank=True)
+    created = models.DateTimeField(auto_now_add=True)
+    expires = models.DateTimeField()
+
+    class Meta:
+        ordering = ["-pk"]
+
+    def __str__(self) -> str:
+        return f"Link for {self.user or self.name}"

@@ -11,6 +11,7 @@ import django_stubs_ext
 
 from engine.version import __version__
 from simid.environment import bundled_library, data_dir, generated_secret, private_file, setting
+from simid.mail_server import parse_mail_url
 
 django_stubs_ext.monkeypatch()
 
@@ -27,9 +28,11 @@ INSTALLED_APPS = [
     "django.contrib.staticfiles",
     "django_htmx",
     "drf_spectacular",
+    "drf_spectacular_sidecar",
     "leaflet",
     "rest_framework",
     "accounts",
+    "data_issues",
     "jobs",
     "maps",
     "simulations",
@@ -106,9 +109,29 @@ CELERY_WORKER_CANCEL_LONG_RUNNING_TASKS_ON_CONNECTION_LOSS = False
 CELERY_WORKER_HIJACK_ROOT_LOGGER = False
 JOB_LEASE_SECONDS = setting("SIMID_LEASE_SECONDS", "20", float, "20")
 
-# Pages
+# Accounts
 
 AUTH_USER_MODEL = "accounts.User"
+_VALIDATORS = "django.contrib.auth.password_validation"
+PASSWORD_MIN_LENGTH = 12
+AUTH_PASSWORD_VALIDATORS = [
+    {
+        "NAME": f"{_VALIDATORS}.MinimumLengthValidator",
+        "OPTIONS": {"min_length": PASSWORD_MIN_LENGTH},
+    },
+    {"NAME": f"{_VALIDATORS}.UserAttributeSimilarityValidator"},
+    {"NAME": f"{_VALIDATORS}.CommonPasswordValidator"},
+    {"NAME": f"{_VALIDATORS}.NumericPasswordValidator"},
+]
+_mail = setting("SIMID_MAIL_URL", "", parse_mail_url, "smtp+tls://user:password@host:587")
+EMAIL_HOST, EMAIL_PORT = _mail.host, _mail.port  # with no host, no mail is sent
+EMAIL_HOST_USER, EMAIL_HOST_PASSWORD = _mail.user, _mail.password
+EMAIL_USE_TLS, EMAIL_USE_SSL = _mail.scheme == "smtp+tls", _mail.scheme == "smtps"
+EMAIL_TIMEOUT = 10
+DEFAULT_FROM_EMAIL = os.environ.get("SIMID_MAIL_FROM") or "simid@localhost"
+
+# Pages
+
 LOGIN_URL = LOGOUT_REDIRECT_URL = "sign-in"
 LOGIN_REDIRECT_URL = "home"
 LANGUAGE_CODE = "en-gb"
@@ -134,7 +157,17 @@ REST_FRAMEWORK = {
     "EXCEPTION_HANDLER": "simid.api_errors.handle",
     "TEST_REQUEST_DEFAULT_FORMAT": "json",
 }
-SPECTACULAR_SETTINGS = {"TITLE": "SIMID", "VERSION": __version__, "SERVE_INCLUDE_SCHEMA": False}
+SPECTACULAR_SETTINGS = {
+    "TITLE": "SIMID API",
+    "DESCRIPTION": "Send `Authorization: Token …` with a token from your account page. "
+    "While you are signed in, the routes here can be tried without one, on your real data.",
+    "VERSION": __version__,
+    "SERVE_INCLUDE_SCHEMA": False,
+    "ENUM_NAME_OVERRIDES": {"UserRoleEnum": "accounts.models.Role"},
+    "SWAGGER_UI_DIST": "SIDECAR",  # from the installed package, so the docs need no internet
+    "SWAGGER_UI_FAVICON_HREF": "SIDECAR",
+    "SWAGGER_UI_SETTINGS": {"deepLinking": True, "defaultModelsExpandDepth": -1},
+}
 
 LOGGING = {
     "version": 1,

@@ -1,7 +1,9 @@
 from django.urls import include, path
-from drf_spectacular.views import SpectacularAPIView
+from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 from rest_framework.routers import DefaultRouter
 
+from accounts.api import AccountViewSet, RegistrationViewSet, TokenViewSet, UserViewSet
+from data_issues.api import DataIssueViewSet
 from maps.api import RegionViewSet
 from simid.health import healthz
 from simulations.api import SimulationViewSet
@@ -10,10 +12,18 @@ api = DefaultRouter()
 api.include_format_suffixes = False
 api.register("simulations", SimulationViewSet)
 api.register("regions", RegionViewSet)
+api.register("users", UserViewSet)
+api.register("registrations", RegistrationViewSet, basename="registration")
+api.register("account", AccountViewSet, basename="account")
+api.register("tokens", TokenViewSet)
+api.register("data-issues", DataIssueViewSet, basename="data-issue")
+
+api_docs = SpectacularSwaggerSplitView.as_view(template_name="frontend/api_docs.html")
 
 urlpatterns = [
     path("healthz", healthz),
-    path("api/v1/schema/", SpectacularAPIView.as_view()),
+    path("api/v1/schema/", SpectacularAPIView.as_view(), name="schema"),
+    path("api/v1/docs/", api_docs, name="api-docs"),
     path("api/v1/", include((api.urls, "api"))),
     path("", include("frontend.urls")),
 ]

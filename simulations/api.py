@@ -10,6 +10,7 @@ from accounts.authentication import manager_of, user_of
 from engine.scenario.presets import PRESETS
 from simulations import access, lifecycle
 from simulations.access import Right
+from simulations.listing import ListingFilter
 from simulations.models import Simulation
 from simulations.preview import preview
 from simulations.results_api import ResultsRoutes
@@ -21,6 +22,7 @@ class SimulationViewSet(ResultsRoutes, viewsets.ModelViewSet[Simulation]):
 
     queryset = Simulation.objects.none()
     serializer_class = SimulationSerializer
+    filter_backends = [ListingFilter]
     lookup_value_regex = "[0-9]{1,18}"
 
     def get_queryset(self) -> QuerySet[Simulation]:

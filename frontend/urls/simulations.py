@@ -1,6 +1,6 @@
 from django.urls import path, re_path
 
-from frontend.views import parameters, preview, simulation
+from frontend.views import invite, parameters, preview, simulation
 from simulations.lifecycle import ACTIONS
 
 urlpatterns = [
@@ -9,7 +9,7 @@ urlpatterns = [
     path("simulations/<int:pk>/", simulation.show, name="simulation"),
     path("simulations/<int:pk>/edit/", parameters.edit, name="edit"),
     path("simulations/<int:pk>/progress/", simulation.progress, name="progress"),
-    path("simulations/<int:pk>/invite/", simulation.invite, name="invite"),
+    path("simulations/<int:pk>/invite/", invite.invite, name="invite"),
     path("simulations/<int:pk>/copy/", simulation.save_as, name="copy"),
     path("simulations/<int:pk>/delete/", simulation.delete, name="delete"),
     re_path(

@@ -1,20 +1,88 @@
+"""The list of simulations, and the panel of those that are running."""
+
+from typing import Any, NamedTuple
+
+from django.contrib import messages
 from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import render
+from django.shortcuts import redirect, render
+from django.views.decorators.http import require_POST
+from django_htmx.http import trigger_client_event
 
 from accounts.authentication import user_of
-from simulations import access
-from simulations.models import Status
+from accounts.models import User
+from frontend.views.refusals import telling_refusals
+from maps.models import Region
+from simulations import access, lifecycle, listing
+from simulations.access import Right
+from simulations.models import Simulation
 
 PAGE_SIZE = 50
+_DEFAULTS = {"search": "", "status": "current", "whose": "all", "sort": listing.DEFAULT_SORT}
+_FIRST_SORTS = ("name", "disease", "owner", "-modified", "-created", "status")
+
+
+class Column(NamedTuple):
+    title: str
+    next_sort: str  # what a click on it asks for
+    direction: str  # for aria-sort, if the list is in its order
 
 
 def home(request: HttpRequest) -> HttpResponse:
-    visible = access.permitted(user_of(request))
-    archived = "archived" in request.GET
-    listed = (visible.filter if archived else visible.exclude)(status=Status.ARCHIVED)
-    page = Paginator(listed, PAGE_SIZE).get_page(request.GET.get("page"))
-    is_live = any(simulation.status == Status.RUNNING for simulation in page)
-    return render(
-        request, "frontend/home.html", {"page": page, "archived": archived, "is_live": is_live}
-    )
+    user = user_of(request)
+    visible = access.permitted(user)
+    chosen = _DEFAULTS | listing.Listing(request.GET).chosen()
+    rows = listing.listed(visible, user, **chosen).defer("test_run__summary", "test_run__scenario")
+    page = Paginator(rows, PAGE_SIZE).get_page(request.GET.get("page"))
+    context: dict[str, Any] = {
+        "page": page,
+        "form": listing.Listing(initial=chosen),
+        "chosen": chosen,
+        "columns": [_column(first, chosen["sort"]) for first in _FIRST_SORTS],
+        "has_any": bool(page) or visible.exists(),
+    }
+    if not page:
+        context["has_region"] = Region.built().exists()
+        context["elsewhere"] = listing.listed(visible, user, chosen["search"]).count()
+    active = _running(user)
+    mine_to_stop = listing.running(access.permitted(user, Right.CHANGE))
+    context |= {
+        "running": active,
+        "runs": _names_of_runs(active),
+        "may_cancel": set(mine_to_stop.values_list("pk", flat=True)),
+    }
+    return render(request, "frontend/home.html", context)
+
+
+def running(request: HttpRequest) -> HttpResponse:
+    """Only the bars are replaced, so that Cancel never moves from under a pointer or the focus."""
+    active = _running(user_of(request))
+    if request.GET.get("runs") != _names_of_runs(active):
+        return trigger_client_event(HttpResponse(), "runs-changed")
+    return render(request, "frontend/home/bars.html", {"running": active})
+
+
+@require_POST
+def cancel(request: HttpRequest, pk: int) -> HttpResponse:
+    simulation = access.simulation_for(user_of(request), Right.CHANGE, pk)
+    with telling_refusals(request):
+        lifecycle.cancel(simulation)
+        messages.success(request, f"Cancelled the run. “{simulation.name}” is a draft.")
+    return redirect("home")
+
+
+def _running(user: User) -> list[Simulation]:
+    return list(listing.running(access.permitted(user)))
+
+
+def _names_of_runs(simulations: list[Simulation]) -> str:
+    return "-".join(str(each.run_id or each.test_run_id) for each in simulations)
+
+
+def _column(first_sort: str, sort: str) -> Column:
+    key = first_sort.removeprefix("-")
+    if sort == key:
+        return Column(key.capitalize(), f"-{key}", "ascending")
+    if sort == f"-{key}":
+        return Column(key.capitalize(), key, "descending")
+    return Column(key.capitalize(), first_sort, "")

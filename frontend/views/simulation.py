@@ -8,7 +8,6 @@ from django_htmx.http import HttpResponseClientRefresh
 
 from accounts.authentication import user_of
 from engine.scenario.scenario import Scenario
-from frontend.forms.invite import InviteForm
 from frontend.views.context import inputs_context, page_context
 from frontend.views.refusals import telling_refusals
 from frontend.views.results import results_page
@@ -58,13 +57,3 @@ def delete(request: HttpRequest, pk: int) -> HttpResponse:
         lifecycle.delete(simulation)
         messages.success(request, f"Deleted “{simulation.name}”.")
     return redirect("home")
-
-
-def invite(request: HttpRequest, pk: int) -> HttpResponse:
-    simulation = access.simulation_for(user_of(request), Right.CHANGE, pk)
-    form = InviteForm(simulation, request.POST if request.method == "POST" else None)
-    if not form.is_valid():
-        return render(request, "frontend/invite.html", {"simulation": simulation, "form": form})
-    simulation.participants.set(form.cleaned_data["participants"])
-    messages.success(request, "Invitations saved.")
-    return redirect("simulation", pk)

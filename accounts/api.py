@@ -1,0 +1,142 @@
+from typing import Any
+
+from django.contrib.auth import update_session_auth_hash
+from django.db.models import QuerySet
+from drf_spectacular.utils import extend_schema
+from rest_framework import mixins, permissions, status, viewsets
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.serializers import BaseSerializer
+
+from accounts import links, serializers, users
+from accounts.authentication import manager_of, user_of
+from accounts.models import Link, Token, User, digest_of
+from accounts.serializers import IssuedLinkSerializer, UserSerializer
+
+
+class ManagersOnly(permissions.IsAuthenticated):
+    def has_permission(self, request: Request, view: Any) -> bool:
+        return super().has_permission(request, view) and bool(manager_of(request))
+
+
+def given(request: Request, serializer: type[BaseSerializer[Any]]) -> dict[str, Any]:
+    checked = serializer(data=request.data)
+    checked.is_valid(raise_exception=True)
+    return checked.validated_data
+
+
+class UserViewSet(viewsets.ReadOnlyModelViewSet[User]):
+    """Everybody who has an account. For Scenario Managers."""
+
+    queryset = users.everyone()
+    serializer_class = UserSerializer
+    permission_classes = [ManagersOnly]
+    lookup_value_regex = "[0-9]{1,18}"
+
+    @extend_schema(request=None)
+    @action(["POST"], detail=True)
+    def deactivate(self, request: Request, pk: str) -> Response:
+        """End another user's sessions, tokens and links, and stop them from signing in."""
+        users.deactivate(user := self.get_object(), by=user_of(request))
+        return Response(UserSerializer(user).data)
+
+    @extend_schema(request=None)
+    @action(["POST"], detail=True)
+    def reactivate(self, request: Request, pk: str) -> Response:
+        """Let them sign in again."""
+        users.reactivate(user := self.get_object())
+        return Response(UserSerializer(user).data)
+
+    @extend_schema(request=None, responses={201: IssuedLinkSerializer})
+    @action(["POST"], detail=True, url_path="reset-link")
+    def reset_link(self, request: Request, pk: str) -> Response:
+        """Make a link with which a Participant chooses a new password."""
+        issued = links.issue_reset(request, self.get_object())
+        return Response(IssuedLinkSerializer(issued).data, status.HTTP_201_CREATED)
+
+
+class RegistrationViewSet(
+    mixins.ListModelMixin, mixins.DestroyModelMixin, viewsets.GenericViewSet[Link]
+):
+    """Links to register with that are still unused. For Scenario Managers."""
+
+    queryset = Link.objects.none()
+    serializer_class = serializers.RegistrationSerializer
+    permission_classes = [ManagersOnly]
+    lookup_value_regex = "[0-9]{1,18}"
+
+    def get_queryset(self) -> QuerySet[Link]:
+        return links.registrations()
+
+    @extend_schema(responses={201: IssuedLinkSerializer})
+    def create(self, request: Request) -> Response:
+        """Make a link. It is also mailed, if there is an `email` and mail is set up."""
+        issued = links.invite(request, **given(request, self.serializer_class))
+        return Response(IssuedLinkSerializer(issued).data, status.HTTP_201_CREATED)
+
+
+class TokenViewSet(mixins.ListModelMixin, mixins.DestroyModelMixin, viewsets.GenericViewSet[Token]):
+    """Your own API tokens."""
+
+    queryset = Token.objects.none()
+    serializer_class = serializers.TokenSerializer
+    lookup_value_regex = "[0-9]{1,18}"
+
+    def get_queryset(self) -> QuerySet[Token]:
+        return user_of(self.request).tokens.all()
+
+    @extend_schema(responses={201: serializers.NewTokenSerializer})
+    def create(self, request: Request) -> Response:
+        secret = Token.issue(user_of(request), **given(request, self.serializer_class))
+        token = Token.objects.get(digest=digest_of(secret))
+        made = serializers.NewTokenSerializer(token, context={"secret": secret})
+        return Response(made.data, status.HTTP_201_CREATED)
+
+
+class AccountViewSet(viewsets.ViewSet):
+    """Your own account. Registering and resetting a password need no token."""
+
+    @extend_schema(responses=UserSerializer)
+    @action(["GET"], detail=False)
+    def me(self, request: Request) -> Response:
+        """Who you are."""
+        return Response(UserSerializer(user_of(request)).data)
+
+    @extend_schema(request=serializers.ChangeEmailSerializer, responses=UserSerializer)
+    @action(["POST"], detail=False)
+    def email(self, request: Request) -> Response:
+        """Change the address that your password can be reset by."""
+        users.change_email(user_of(request), **given(request, serializers.ChangeEmailSerializer))
+        return self.me(request)
+
+    @extend_schema(request=serializers.ChangePasswordSerializer, responses={204: None})
+    @action(["POST"], detail=False)
+    def password(self, request: Request) -> Response:
+        """Change your password. Your other sessions end, and your tokens go on."""
+        user = user_of(request)
+        users.change_password(user, **given(request, serializers.ChangePasswordSerializer))
+        if request.auth is None:
+            update_session_auth_hash(request, user)
+        return Response(status=status.HTTP_204_NO_CONTENT)
+
+    @extend_schema(request=serializers.RegisterSerializer, responses={201: UserSerializer})
+    @action(["POST"], detail=False, permission_classes=[permissions.AllowAny])
+    def register(self, request: Request) -> Response:
+        """Use a registration link."""
+        user = links.register(**given(request, serializers.RegisterSerializer))
+        return Response(UserSerializer(user).data, status.HTTP_201_CREATED)
+
+    @extend_schema(request=serializers.ForgotPasswordSerializer, responses={202: None})
+    @action(["POST"], detail=False, permission_classes=[permissions.AllowAny])
+    def forgot(self, request: Request) -> Response:
+        """Have a reset link mailed. The answer is the same whether or not there is such a user."""
+        links.mail_reset(request, **given(request, serializers.ForgotPasswordSerializer))
+        return Response(status=status.HTTP_202_ACCEPTED)
+
+    @extend_schema(request=serializers.ResetPasswordSerializer, responses={204: None})
+    @action(["POST"], detail=False, permission_classes=[permissions.AllowAny])
+    def reset(self, request: Request) -> Response:
+        """Use a reset link. The user's sessions and tokens end."""
+        links.reset(**given(request, serializers.ResetPasswordSerializer))
+        return Response(status=status.HTTP_204_NO_CONTENT)

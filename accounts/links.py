@@ -1,0 +1,126 @@
+"""Links that expire and work once: to register, and to reset a password."""
+
+from datetime import timedelta
+from typing import Any, NamedTuple
+
+from django.core.exceptions import PermissionDenied
+from django.db import transaction
+from django.db.models import Q, QuerySet
+from django.http import HttpRequest
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.formats import date_format
+
+from accounts import mail, users
+from accounts.authentication import manager_of
+from accounts.models import Link, User, digest_of, new_secret
+from engine.errors import InputError
+
+REGISTRATION_LASTS = timedelta(days=7)
+RESET_LASTS = timedelta(days=1)
+MAILED_RESET_LASTS = timedelta(hours=1)
+BETWEEN_MAILS = timedelta(minutes=5)
+
+
+class DeadLinkError(InputError):
+    def __init__(self) -> None:
+        super().__init__("This link has expired, or has been used or withdrawn. Ask for a new one.")
+
+
+class Issued(NamedTuple):
+    """A new link. Its address is known only now."""
+
+    link: Link
+    url: str
+    is_mailed: bool
+
+
+def registrations() -> QuerySet[Link]:
+    return _alive().filter(user=None).select_related("issuer")
+
+
+def resets() -> QuerySet[Link]:
+    return _alive().filter(user__is_active=True).select_related("user")
+
+
+def find(among: QuerySet[Link], secret: str) -> Link:
+    if link := among.filter(digest=digest_of(secret)).first():
+        return link
+    raise DeadLinkError
+
+
+def invite(request: HttpRequest, name: str, role: str, email: str = "") -> Issued:
+    manager = manager_of(request)
+    link = Link(issuer=manager, name=name, role=role, email=email)
+    opening = f"{manager} invites you to SIMID, an outbreak planning tool. Register here:"
+    return _issue(request, link, REGISTRATION_LASTS, "Your SIMID account", opening)
+
+
+@transaction.atomic
+def register(secret: str, username: str, password: str) -> User:
+    link = _use(registrations(), secret)
+    return users.create_user(username, link.role, link.email, password)
+
+
+def may_be_reset_by_a_manager(user: User) -> bool:
+    # Whoever holds the link can sign in as the user, and a manager's drafts are their own.
+    return user.is_active and not user.is_manager
+
+
+def issue_reset(request: HttpRequest, user: User) -> Issued:
+    manager = manager_of(request)
+    if not may_be_reset_by_a_manager(user):
+        raise PermissionDenied(
+            "You can reset only an active Participant’s password. A Scenario Manager’s is reset "
+            "by email, or by your administrator with `simid user reset`."
+        )
+    user.reset_links.all().delete()
+    opening = f"{manager} has made a link for you to choose a new password for {user}:"
+    link = Link(issuer=manager, user=user, email=user.email)
+    return _issue(request, link, RESET_LASTS, "Reset your SIMID password", opening)
+
+
+def mail_reset(request: HttpRequest, username_or_email: str) -> None:
+    """Anybody may ask, so this returns nothing that tells whether there is such a user."""
+    if not mail.is_set_up():
+        raise InputError("This SIMID sends no email. Ask a Scenario Manager to reset a password.")
+    named = Q(username__iexact=username_or_email) | Q(email__iexact=username_or_email)
+    for user in User.objects.filter(named, is_active=True).exclude(email=""):
+        lately = user.reset_links.filter(issuer=None, created__gt=timezone.now() - BETWEEN_MAILS)
+        if not lately.exists():
+            opening = f"If you asked to choose a new password for {user}, do so here:"
+            link = Link(user=user, email=user.email)
+            _issue(request, link, MAILED_RESET_LASTS, "Reset your SIMID password", opening)
+
+
+@transaction.atomic
+def reset(secret: str, password: str) -> User:
+    user: Any = _use(resets(), secret).user
+    users.reset_password(user, password)
+    return user
+
+
+def _alive() -> QuerySet[Link]:
+    return Link.objects.filter(expires__gt=timezone.now())
+
+
+def _use(among: QuerySet[Link], secret: str) -> Link:
+    """Of two uses at once only one deletes it. A refusal later in the transaction restores it."""
+    link = find(among, secret)
+    if not Link.objects.filter(pk=link.pk).delete()[0]:
+        raise DeadLinkError
+    return link
+
+
+def _issue(
+    request: HttpRequest, link: Link, lasts: timedelta, subject: str, opening: str
+) -> Issued:
+    Link.objects.filter(expires__lte=timezone.now()).delete()
+    secret = new_secret()
+    link.digest, link.expires = digest_of(secret), timezone.now() + lasts
+    link.save()
+    page = reverse("reset-password" if link.user else "register", args=[secret])
+    url = request.build_absolute_uri(page)
+    until = date_format(timezone.localtime(link.expires), "j F Y, H:i T")
+    closing = f"The link works once, until {until}. If you did not expect it, do nothing."
+    return Issued(link, url, mail.send(link.email, subject, opening, url, closing))

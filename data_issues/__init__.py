@@ -1,0 +1,1 @@
+"""What users report as wrong in the data, and how managers resolved it."""

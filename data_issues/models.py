@@ -1,0 +1,52 @@
+from django.core.exceptions import ValidationError
+from django.db import models
+from django.utils import timezone
+from django.utils.http import url_has_allowed_host_and_scheme
+
+from accounts.models import User
+
+LONGEST_TEXT = 4000
+LONGEST_PAGE = 1000
+
+
+def is_own_page(address: str) -> bool:
+    """Managers follow the address, so it must not lead to another site."""
+    is_path = address.startswith("/") and len(address) <= LONGEST_PAGE and address.isprintable()
+    return is_path and url_has_allowed_host_and_scheme(address, allowed_hosts=None)
+
+
+def validate_page(address: str) -> None:
+    if not is_own_page(address):
+        raise ValidationError("Give the path of a page in SIMID, such as /regions/town/.")
+
+
+class DataIssue(models.Model):
+    reporter = models.ForeignKey(User, models.PROTECT, related_name="data_issues")
+    text = models.TextField(max_length=LONGEST_TEXT)
+    page = models.CharField(max_length=LONGEST_PAGE, blank=True, validators=[validate_page])
+    created = models.DateTimeField(auto_now_add=True)
+    resolver = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    resolution = models.TextField(max_length=LONGEST_TEXT, blank=True)
+    resolved = models.DateTimeField(null=True)
+
+    class Meta:
+        ordering = ["-pk"]
+
+    def __str__(self) -> str:
+        return f"Data issue {self.pk}"
+
+    @classmethod
+    def visible_to(cls, user: User) -> models.QuerySet["DataIssue"]:
+        issues = cls.objects.select_related("reporter", "resolver")
+        return issues if user.is_manager else issues.filter(reporter=user)
+
+    def resolve(self, manager: User, resolution: str = "") -> bool:
+        """False if somebody was first, whose answer then stays."""
+        still_open = DataIssue.objects.filter(pk=self.pk, resolved=None)
+        won = still_open.update(resolver=manager, resolution=resolution, resolved=timezone.now())
+        self.refresh_from_db()
+        return bool(won)
+
+    def reopen(self) -> None:
+        self.resolver, self.resolution, self.resolved = None, "", None
+        self.save(update_fields=["resolver", "resolution", "resolved"])

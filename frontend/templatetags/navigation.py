@@ -1,0 +1,26 @@
+"""What the masthead and the footer need to know."""
+
+from django import template
+from django.urls import reverse
+from django.utils.html import format_html
+
+from data_issues.models import DataIssue
+
+register = template.Library()
+
+
+@register.simple_tag(takes_context=True)
+def destination(context: template.Context, name: str, *also_under: str) -> str:
+    """A link's `href`, with `aria-current` on that page and on the pages under it."""
+    address = reverse(name)
+    here = getattr(context.get("request"), "path", "")  # the page for a crash has no request
+    if here == address:
+        return format_html('href="{}" aria-current="page"', address)
+    if here.startswith(also_under) or (address != "/" and here.startswith(address)):
+        return format_html('href="{}" aria-current="true"', address)
+    return format_html('href="{}"', address)
+
+
+@register.simple_tag
+def count_open_issues() -> int:
+    return DataIssue.objects.filter(resolved=None).count()

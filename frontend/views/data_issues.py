@@ -1,0 +1,69 @@
+"""Reporting wrong data, and the list that managers work through."""
+
+from urllib.parse import urlsplit
+
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.http import require_POST
+
+from accounts.authentication import manager_of, user_of
+from data_issues.models import LONGEST_TEXT, DataIssue, is_own_page
+from frontend.forms.data_issues import ReportForm, ResolveForm
+
+PAGE_SIZE = 25
+
+
+def report(request: HttpRequest) -> HttpResponse:
+    form = ReportForm(request.POST or None, initial={"page": _came_from(request)})
+    if not form.is_valid():
+        page = form.cleaned_data.get("page") if form.is_bound else form.initial["page"]
+        return render(request, "frontend/data_issues/report.html", {"form": form, "page": page})
+    # A double click makes one report.
+    issue = DataIssue.objects.filter(reporter=user_of(request), resolved=None, **form.cleaned_data)
+    if not issue.exists():
+        DataIssue.objects.create(reporter=user_of(request), **form.cleaned_data)
+    messages.success(request, "Thank you. The Scenario Managers can see your report.")
+    return redirect("data-issues")
+
+
+def listing(request: HttpRequest) -> HttpResponse:
+    resolved = "resolved" in request.GET
+    issues = DataIssue.visible_to(user_of(request)).filter(resolved__isnull=not resolved)
+    page = Paginator(issues, PAGE_SIZE).get_page(request.GET.get("page"))
+    context = {"page": page, "resolved": resolved, "longest": LONGEST_TEXT}
+    return render(request, "frontend/data_issues/list.html", context)
+
+
+@require_POST
+def resolve(request: HttpRequest, pk: int) -> HttpResponse:
+    manager, issue = manager_of(request), get_object_or_404(DataIssue, pk=pk)
+    form = ResolveForm(request.POST)
+    if not form.is_valid():
+        messages.error(request, f"Say what was done in up to {LONGEST_TEXT:,} characters.")
+    elif issue.resolve(manager, **form.cleaned_data):
+        messages.success(request, "The issue is resolved.")
+    else:
+        messages.error(request, f"{issue.resolver} has resolved this already.")
+    return redirect("data-issues")
+
+
+@require_POST
+def reopen(request: HttpRequest, pk: int) -> HttpResponse:
+    manager_of(request)
+    get_object_or_404(DataIssue, pk=pk).reopen()
+    messages.success(request, "The issue is open again.")
+    return redirect("data-issues")
+
+
+def _came_from(request: HttpRequest) -> str:
+    """The link names the page. The referrer adds what has changed since, such as the map's day."""
+    page = request.GET.get("from", "")
+    try:
+        referrer = urlsplit(request.headers.get("Referer", ""))
+        if referrer.query and referrer.path == urlsplit(page).path:
+            page = f"{referrer.path}?{referrer.query}"
+    except ValueError:
+        return ""
+    return page if is_own_page(page) else ""

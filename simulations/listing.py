@@ -1,0 +1,129 @@
+"""Searching, filtering and sorting simulations, for the home page and the API alike."""
+
+import re
+from typing import Any
+
+from django import forms
+from django.db.models import Case, F, Q, QuerySet, Value, When
+from django.db.models.functions import Lower
+from rest_framework.exceptions import ValidationError
+from rest_framework.filters import BaseFilterBackend
+from rest_framework.request import Request
+
+from accounts.authentication import user_of
+from accounts.models import User
+from engine.scenario.presets import PRESETS
+from simulations.models import Simulation, Status
+
+_DISEASE = Case(  # `Simulation.disease`, for the database
+    *(When(scenario__disease__preset=key, then=Value(each.title)) for key, each in PRESETS.items()),
+    default=Value(Simulation(scenario={"disease": {}}).disease),
+)
+_STAGE = Case(*(When(status=each, then=place) for place, each in enumerate(Status.values)))
+
+# Each key's expression, and what its rising and its falling order are called.
+_SORTS = {
+    "modified": (F("modified"), "Longest unchanged", "Last modified"),
+    "created": (F("created"), "Oldest", "Newest"),
+    "name": (Lower("name"), "Name, A to Z", "Name, Z to A"),
+    "owner": (Lower("owner__username"), "Owner, A to Z", "Owner, Z to A"),
+    "disease": (Lower(_DISEASE), "Disease, A to Z", "Disease, Z to A"),
+    "status": (_STAGE, "Drafts first", "Drafts last"),
+}
+_SEARCHED = ("name", "owner__username", "region__name", "disease_title")
+DEFAULT_SORT = "-modified"
+
+
+class Listing(forms.Form):
+    search = forms.CharField(
+        required=False,
+        max_length=200,
+        widget=forms.SearchInput({"placeholder": "Name, disease, region or owner"}),
+        help_text="Words that must each be in the name, the disease, the region or the owner.",
+    )
+    status = forms.ChoiceField(
+        required=False,
+        choices=[("current", "All but archived"), *Status.choices, ("all", "All")],
+        help_text="`current` is all but the archived.",
+    )
+    whose = forms.ChoiceField(
+        label="Owner",
+        required=False,
+        choices=[("all", "Anyone"), ("mine", "Mine"), ("shared", "Shared with me")],
+        help_text="Your own, or those shared with you.",
+    )
+    sort = forms.ChoiceField(
+        label="Sort by",
+        required=False,
+        choices=[
+            choice
+            for key, (_, rising, falling) in _SORTS.items()
+            for choice in ((key, rising), (f"-{key}", falling))
+        ],
+        help_text=f"A minus reverses the order. The default is `{DEFAULT_SORT}`.",
+    )
+
+    def chosen(self) -> dict[str, str]:
+        """What was asked for, without what is blank or not understood."""
+        self.is_valid()
+        return {key: value for key, value in self.cleaned_data.items() if value}
+
+
+def listed(
+    simulations: QuerySet[Simulation],
+    user: User,
+    search: str = "",
+    status: str = "all",
+    whose: str = "all",
+    sort: str = DEFAULT_SORT,
+) -> QuerySet[Simulation]:
+    simulations = simulations.alias(disease_title=_DISEASE)
+    for word in search.split():
+        # SQLite's `icontains` ignores the case of ASCII letters only.
+        places = [Q(**{f"{field}__iregex": re.escape(word)}) for field in _SEARCHED]
+        simulations = simulations.filter(Q(*places, _connector=Q.OR))
+    if status == "current":
+        simulations = simulations.exclude(status=Status.ARCHIVED)
+    elif status != "all":
+        simulations = simulations.filter(status=status)
+    if whose != "all":
+        simulations = simulations.filter(Q(owner=user) if whose == "mine" else ~Q(owner=user))
+    key = _SORTS[sort.removeprefix("-")][0]
+    order = key.desc() if sort.startswith("-") else key.asc()
+    return simulations.order_by(order, "-modified", "-pk").defer("run__summary", "run__scenario")
+
+
+def running(simulations: QuerySet[Simulation]) -> QuerySet[Simulation]:
+    """Those with an `active_run`, in an order that their edits do not change."""
+    return simulations.filter(
+        Q(run__isnull=False, run__summary__isnull=True)
+        | Q(test_run__isnull=False, test_run__summary__isnull=True)
+    ).order_by("pk")
+
+
+class ListingFilter(BaseFilterBackend):
+    def filter_queryset(self, request: Request, queryset: Any, view: Any) -> Any:
+        listing = Listing(request.query_params)
+        if not listing.is_valid():
+            raise ValidationError({key: [_advice(listing.fields[key])] for key in listing.errors})
+        return listed(queryset, user_of(request), **listing.chosen())
+
+    def get_schema_operation_parameters(self, view: Any) -> list[Any]:
+        return [
+            {
+                "name": name,
+                "in": "query",
+                "description": field.help_text,
+                "schema": {"type": "string"} | ({"enum": keys} if (keys := _keys(field)) else {}),
+            }
+            for name, field in Listing.base_fields.items()
+        ]
+
+
+def _keys(field: forms.Field) -> list[str]:
+    return [key for key, _ in getattr(field, "choices", [])]
+
+
+def _advice(field: forms.Field) -> str:
+    keys = _keys(field)
+    return f"Choose from: {', '.join(keys)}." if keys else "Give up to 200 characters of text."
