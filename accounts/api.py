@@ -108,7 +108,7 @@ class AccountViewSet(viewsets.ViewSet):
     def email(self, request: Request) -> Response:
         """Change the address that your password can be reset by."""
         users.change_email(user_of(request), **given(request, serializers.ChangeEmailSerializer))
-        return self.me(request)
+        return Response(UserSerializer(user_of(request)).data)
 
     @extend_schema(request=serializers.ChangePasswordSerializer, responses={204: None})
     @action(["POST"], detail=False)

@@ -57,9 +57,9 @@ def invite(request: HttpRequest, name: str, role: str, email: str = "") -> Issue
 
 
 @transaction.atomic
-def register(secret: str, username: str, password: str) -> User:
-    link = _use(registrations(), secret)
-    return users.create_user(username, link.role, link.email, password)
+def register(secret: str, username: str, password: str, email: str = "") -> User:
+    """The email is the newcomer's to give: one that a manager chose could reset their password."""
+    return users.create_user(username, _use(registrations(), secret).role, email, password)
 
 
 def may_be_reset_by_a_manager(user: User) -> bool:

@@ -1,6 +1,5 @@
 import hashlib
 import secrets
-from typing import ClassVar
 
 from django.contrib.auth.models import AbstractBaseUser, BaseUserManager
 from django.contrib.auth.validators import UnicodeUsernameValidator
@@ -25,7 +24,7 @@ class User(AbstractBaseUser):
     is_active = models.BooleanField(default=True)
     deactivations = models.PositiveIntegerField(default=0)
 
-    objects: ClassVar[BaseUserManager["User"]] = BaseUserManager()
+    objects = BaseUserManager["User"]()
 
     USERNAME_FIELD = "username"
 

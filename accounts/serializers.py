@@ -73,3 +73,4 @@ class ResetPasswordSerializer(serializers.Serializer[Any]):
 
 class RegisterSerializer(ResetPasswordSerializer):
     username = serializers.CharField(max_length=150)
+    email = serializers.EmailField(required=False, allow_blank=True, max_length=254)

@@ -4,7 +4,7 @@ import re
 from typing import Any
 
 from django import forms
-from django.db.models import Case, F, Q, QuerySet, Value, When
+from django.db.models import Case, Expression, F, Q, QuerySet, Value, When
 from django.db.models.functions import Lower
 from rest_framework.exceptions import ValidationError
 from rest_framework.filters import BaseFilterBackend
@@ -22,7 +22,7 @@ _DISEASE = Case(  # `Simulation.disease`, for the database
 _STAGE = Case(*(When(status=each, then=place) for place, each in enumerate(Status.values)))
 
 # Each key's expression, and what its rising and its falling order are called.
-_SORTS = {
+_SORTS: dict[str, tuple[F | Expression, str, str]] = {
     "modified": (F("modified"), "Longest unchanged", "Last modified"),
     "created": (F("created"), "Oldest", "Newest"),
     "name": (Lower("name"), "Name, A to Z", "Name, Z to A"),

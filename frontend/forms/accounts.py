@@ -88,7 +88,8 @@ class RegisterForm(NewPasswordForm):
         autocomplete="username",
         autocapitalize="none",
     )
-    field_order = ["username"]
+    email = _email("Your password can be reset from there, so give only an address of your own.")
+    field_order = ["username", "password", "again"]
 
 
 class ChangePasswordForm(NewPasswordForm):
@@ -121,12 +122,12 @@ class NewUserForm(forms.Form):
         help_text="Participants see what they are invited to. Scenario Managers also make "
         "simulations, and look after regions and users.",
     )
-    email = _email("The link is mailed there too, and they can reset their password by it.")
+    email = _email("The link is mailed there too.")
 
     def __init__(self, data: Any, can_mail: bool) -> None:
         super().__init__(data)
         if not can_mail:
-            self.fields["email"].help_text = "Kept with their account. This SIMID sends no email."
+            del self.fields["email"]
 
 
 class TokenForm(forms.Form):

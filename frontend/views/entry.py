@@ -21,11 +21,11 @@ def register(request: HttpRequest, secret: str) -> HttpResponse:
         link = links.find(links.registrations(), secret)
     except links.DeadLinkError:
         return _dead_link(request)
-    form = RegisterForm(request.POST or None)
+    form = RegisterForm(request.POST or None, initial={"email": link.email})
     if form.is_valid():
         with blaming(form):
             given = form.cleaned_data
-            user = links.register(secret, given["username"], given["password"])
+            user = links.register(secret, given["username"], given["password"], given["email"])
             messages.success(request, f"Your account is ready. Sign in as {user}.")
             return redirect("sign-in")
     return render(request, "frontend/people/register.html", {"form": form, "link": link})

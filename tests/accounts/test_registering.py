@@ -23,7 +23,7 @@ def test_a_link_registers_one_person_in_its_role(link, pages):
     assert "Not yet registered" in pages.get("/users/").text
     assert Client().post(link, {"username": "ana", "role": "manager", **TWICE}).url == "/sign-in/"
     ana = User.objects.get(username="ana")
-    assert (ana.role, ana.email) == ("participant", "ana@example.org")
+    assert ana.role == "participant"
     assert signed_in("ana", NEW)
     again = Client().post(link, {"username": "twin", **TWICE})
     assert (again.status_code, "no longer works" in again.text) == (404, True)
@@ -73,6 +73,13 @@ def test_with_mail_the_same_link_is_sent(pages, outbox):
     [message] = outbox
     assert (message.to, link_in(message.body)) == (["ana@example.org"], link_in(page))
     assert "also mailed" in page
+
+
+def test_the_newcomer_has_the_last_word_on_their_address(pages, outbox):
+    link = link_in(pages.post("/users/new/", ANA).text)
+    assert 'value="ana@example.org"' in Client().get(link).text
+    Client().post(link, {"username": "ana", "email": "own@example.org", **TWICE})
+    assert User.objects.get(username="ana").email == "own@example.org"
 
 
 def test_a_mail_that_fails_is_told_and_the_link_still_works(pages, outbox, monkeypatch):
