@@ -166,7 +166,8 @@ SPECTACULAR_SETTINGS = {
     "ENUM_NAME_OVERRIDES": {"UserRoleEnum": "accounts.models.Role"},
     "SWAGGER_UI_DIST": "SIDECAR",  # from the installed package, so the docs need no internet
     "SWAGGER_UI_FAVICON_HREF": "SIDECAR",
-    "SWAGGER_UI_SETTINGS": {"deepLinking": True, "defaultModelsExpandDepth": -1},
+    # Deep links would put a link inside each route's button, which screen readers cannot use.
+    "SWAGGER_UI_SETTINGS": {"deepLinking": False, "defaultModelsExpandDepth": -1},
 }
 
 LOGGING = {

@@ -1,0 +1,106 @@
+import re
+
+from playwright.sync_api import expect
+
+from tests.end_to_end.looking import assert_accessible
+from tests.samples import scenario_values
+
+PHONE = {"width": 390, "height": 800}
+
+
+def test_a_newcomer_registers_and_reports_an_issue_that_a_manager_resolves(sign_in, server):
+    manager = sign_in(permissions=["clipboard-read", "clipboard-write"])
+    manager.get_by_role("link", name="Users").click()
+    manager.get_by_role("link", name="Register new user").click()
+    manager.get_by_label("Name").fill("Ana")
+    assert_accessible(manager)
+    manager.get_by_role("button", name="Make the link").click()
+    manager.get_by_role("button", name="Copy").click()
+    expect(manager.get_by_text("Copied.")).to_be_visible()
+    link = manager.evaluate("navigator.clipboard.readText()")
+    assert_accessible(manager)
+    manager.get_by_role("link", name="Done").click()
+    assert_accessible(manager)
+
+    ana = sign_in("participant", viewport=PHONE)
+    ana.get_by_role("button", name="Sign out").click()
+    ana.goto(link)
+
+    def register_by_keyboard(password):
+        ana.get_by_label("Username").fill("ana")
+        for _ in range(2):
+            ana.keyboard.press("Tab")
+            ana.keyboard.type(password)
+        ana.keyboard.press("Enter")
+
+    register_by_keyboard("short")
+    expect(ana.get_by_role("alert")).to_be_focused()
+    assert_accessible(ana)
+    register_by_keyboard("heron marsh lantern")
+    expect(ana.get_by_text("Your account is ready")).to_be_visible()
+    assert_accessible(ana)
+
+    server.passwords["ana"] = "heron marsh lantern"
+    ana = sign_in("ana", viewport=PHONE)
+    expect(ana.get_by_role("heading", name="No invitations yet")).to_be_visible()
+    ana.goto("/regions/town/")
+    ana.get_by_role("link", name="Report data issue").click()
+    ana.get_by_label("What looks wrong?").fill("The new school is missing.")
+    assert_accessible(ana)
+    ana.get_by_role("button", name="Send report").click()
+    expect(ana.get_by_text("Thank you")).to_be_visible()
+
+    manager.reload()
+    manager.get_by_role("link", name="Data issues 1 open").click()
+    expect(manager.get_by_role("link", name="/regions/town/")).to_be_visible()
+    manager.get_by_label("What was done").fill("Added and rebuilt.")
+    assert_accessible(manager)
+    manager.get_by_role("button", name="Resolve").click()
+    expect(manager.get_by_role("heading", name="No open issues")).to_be_visible()
+
+    ana.get_by_role("link", name="Resolved").click()
+    expect(ana.get_by_text("Added and rebuilt.")).to_be_visible()
+    for address in ("/data-issues/?resolved", "/account/", "/help/", "/about/"):
+        ana.goto(address)
+        assert_accessible(ana)
+
+
+def test_the_home_page_searches_as_you_type_and_follows_runs(sign_in, server):
+    values = scenario_values({"transmission": {"rate_per_hour": 0.02}}, population="town", days=90)
+    server.api("POST", "simulations/", {"name": "Quiet draft", "scenario": values})
+    long_run = values | {"name": "Long haul", "replicates": 25_000}
+    path = server.run(long_run)
+    page = sign_in(viewport=PHONE)
+    panel = page.get_by_role("region", name="Running now")
+    cancel = panel.get_by_role("button", name="Cancel Long haul")
+    cancel.focus()
+    expect(panel).not_to_have_text(panel.text_content())
+    expect(cancel).to_be_focused()
+
+    page.get_by_label("Search").press_sequentially("haul")
+    expect(page.get_by_role("link", name="Quiet draft")).to_be_hidden()
+    expect(page).to_have_url(re.compile("search=haul"))
+    assert_accessible(page)
+    server.api("POST", path + "cancel/")  # as a colleague might, while this page is open
+    expect(panel).to_be_hidden()
+    expect(page.get_by_role("table")).to_contain_text("Draft")
+    expect(page.get_by_role("link", name="Quiet draft")).to_be_hidden()
+
+    server.api("POST", path + "run/")
+    page.reload()
+    cancel.click()
+    expect(page.get_by_text("“Long haul” is a draft.")).to_be_visible()
+    page.goto(f"/{path}invite/")
+    assert_accessible(page)
+
+
+def test_the_api_can_be_tried_from_its_docs(sign_in):
+    page = sign_in()
+    page.get_by_role("link", name="API", exact=True).click()
+    route = page.locator("#operations-account-account_me_retrieve .opblock-summary-control")
+    expect(route).to_be_visible()
+    assert_accessible(page)
+    route.click()
+    page.get_by_role("button", name="Try it out").click()
+    page.get_by_role("button", name="Execute").click()
+    expect(page.locator(".live-responses-table")).to_contain_text('"username": "manager"')
