@@ -4,6 +4,7 @@ from accounts.models import User
 from engine.scenario.presets import PRESETS
 from jobs.models import Job
 from maps.models import Area, Region, StoredPopulation
+from simulations.notes import Note  # noqa: F401
 
 
 class Status(models.TextChoices):
@@ -94,6 +95,9 @@ class RegionSeries(models.Model):
     run = models.OneToOneField(Run, models.CASCADE, related_name="region_series")
     tallies = models.BinaryField()  # `Tallies` by replicate, day and age band
     curves = models.JSONField()  # {series: {statistic: [a value for each day]}}
+    typical = models.BinaryField(null=True)  # the `Tallies` of one typical replicate, with areas
+    totals = models.JSONField(default=dict)  # {"areas" or "groups": [each one's means]}
+    epicentres = models.JSONField(default=list)  # [{name, location}]
 
     def __str__(self) -> str:
         return f"Series of run {self.run_id}"

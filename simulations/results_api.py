@@ -1,38 +1,75 @@
-"""The routes that read a simulation's results."""
+"""The routes that read a simulation's results, and its notes."""
 
+import io
+from typing import Any
+
+from django.http import FileResponse, Http404
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiParameter, extend_schema
-from rest_framework import viewsets
+from rest_framework import serializers, status, viewsets
 from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from accounts.authentication import user_of
+from engine.results.by_area import LEVELS
+from engine.results.map_view import OUTCOMES, MapView
 from maps.geojson import geography
-from simulations import lifecycle, stored_results
+from simulations import access, downloads, lifecycle, stored_results
+from simulations.access import Right
 from simulations.models import Run, Simulation, Status
+from simulations.noting import NoteSerializer, delete_note
+
+
+class OfQuery(serializers.Serializer[Any]):
+    of = serializers.ChoiceField(
+        ["mean", "typical"], default="mean", help_text="Every replicate, or the typical one."
+    )
+
+
+class SeriesQuery(OfQuery):
+    series = serializers.CharField(default="infectious")
+
+
+class MapQuery(OfQuery):
+    outcome = serializers.ChoiceField(list(OUTCOMES), default=MapView().outcome)
+    day = serializers.IntegerField(min_value=0, required=False, help_text="The last, if not given.")
+    scale = serializers.ChoiceField(["rate", "count"], default=MapView().scale)
+    level = serializers.ChoiceField(LEVELS, default=MapView().level)
+
+
+_KIND = OpenApiParameter("kind", str, "path", enum=list(downloads.KINDS))
 
 
 class ResultsRoutes(viewsets.GenericViewSet[Simulation]):
     @extend_schema(responses=OpenApiTypes.OBJECT)
     @action(["GET"], detail=True)
     def results(self, request: Request, pk: str) -> Response:
-        """The `summary`, and the `curves`: each series' mean and quantiles for every day."""
+        """The `summary`; the `curves`, with each series' mean and quantiles for every day; the
+        `typical` outbreak's curves; the `epicentres`; and the `outcomes` that can be mapped."""
         run = self._finished_run()
-        return Response({"summary": run.summary, "curves": stored_results.curves(run)})
+        return Response({"is_provisional": run.is_test, **stored_results.overview(run)})
 
-    @extend_schema(parameters=[OpenApiParameter("series")], responses=OpenApiTypes.OBJECT)
+    @extend_schema(parameters=[SeriesQuery], responses=OpenApiTypes.OBJECT)
     @action(["GET"], detail=True)
     def areas(self, request: Request, pk: str) -> Response:
         """One series for every area and day, summed over replicates."""
-        series = request.query_params.get("series", "infectious")
-        return Response(stored_results.area_series(self._finished_run(), series))
+        return Response(
+            stored_results.area_series(self._finished_run(), **self._asked(SeriesQuery))
+        )
 
-    @extend_schema(parameters=[OpenApiParameter("series")], responses=OpenApiTypes.OBJECT)
+    @extend_schema(parameters=[SeriesQuery], responses=OpenApiTypes.OBJECT)
     @action(["GET"], detail=True)
     def places(self, request: Request, pk: str) -> Response:
         """As `areas`, among each place's members, for a population that has no geography."""
-        series = request.query_params.get("series", "infectious")
-        return Response(stored_results.place_series(self._finished_run(), series))
+        run = self._finished_run()
+        return Response(stored_results.place_series(run, **self._asked(SeriesQuery)))
+
+    @extend_schema(responses=OpenApiTypes.OBJECT)
+    @action(["GET"], detail=True)
+    def totals(self, request: Request, pk: str) -> Response:
+        """Mean totals, rates and the day of arrival, for the `areas` and their `groups`."""
+        return Response(stored_results.stored(self._finished_run(), "totals"))
 
     @extend_schema(responses=OpenApiTypes.OBJECT)
     @action(["GET"], detail=True)
@@ -40,8 +77,63 @@ class ResultsRoutes(viewsets.GenericViewSet[Simulation]):
         """GeoJSON collections of the simplified `areas`, their `groups`, and `places`."""
         return Response(geography(self._finished_run().population.folder))
 
+    @extend_schema(parameters=[_KIND, MapQuery], responses={(200, "*/*"): OpenApiTypes.BINARY})
+    @action(["GET"], detail=True, url_path="downloads/(?P<kind>[a-z]+)")
+    def download(self, request: Request, pk: str, kind: str) -> FileResponse:
+        """The results as a file. The query chooses what `map` and `animation` show."""
+        run = self._finished_run()
+        if kind not in (kinds := downloads.available(run)):
+            raise Http404(f"There is no such download. Choose from {', '.join(kinds)}.")
+        asked = self._asked(MapQuery)
+        if asked.get("day", 0) > (last := run.scenario["days"]):
+            raise serializers.ValidationError({"day": [f"Enter a day from 0 to {last:,}."]})
+        is_typical = asked.pop("is_typical")
+        order = downloads.Order(run, MapView(**asked), is_typical)
+        name, content = downloads.make(kinds[kind], order)
+        return FileResponse(
+            io.BytesIO(content),
+            as_attachment=True,
+            filename=name,
+            content_type=kinds[kind].content_type,
+        )
+
+    @extend_schema(responses=NoteSerializer(many=True))
+    @action(["GET"], detail=True, filter_backends=[])
+    def notes(self, request: Request, pk: str) -> Response:
+        """The notes, newest first."""
+        notes: Any = self._visible().notes.select_related("author")
+        return self.get_paginated_response(
+            NoteSerializer(self.paginate_queryset(notes), many=True).data
+        )
+
+    @extend_schema(request=NoteSerializer, responses={201: NoteSerializer})
+    @notes.mapping.post
+    def add_note(self, request: Request, pk: str) -> Response:
+        """Anyone who can see the simulation may add a note."""
+        note = NoteSerializer(data=request.data, context={"simulation": self._visible()})
+        note.is_valid(raise_exception=True)
+        note.save(author=user_of(request))
+        return Response(note.data, status.HTTP_201_CREATED)
+
+    @extend_schema(parameters=[OpenApiParameter("note_id", int, "path")], responses={204: None})
+    @action(["DELETE"], detail=True, url_path="notes/(?P<note_id>[0-9]{1,18})")
+    def note(self, request: Request, pk: str, note_id: str) -> Response:
+        """A note's author, or the simulation's owner, may delete it."""
+        delete_note(user_of(request), self._visible(), int(note_id))
+        return Response(status=status.HTTP_204_NO_CONTENT)
+
+    def _asked(self, query: type[OfQuery]) -> dict[str, Any]:
+        given = query(data=self.request.query_params)
+        given.is_valid(raise_exception=True)
+        asked = dict(given.validated_data)
+        asked["is_typical"] = asked.pop("of") == "typical"
+        return asked
+
+    def _visible(self) -> Simulation:
+        return access.simulation_for(user_of(self.request), Right.VIEW, int(self.kwargs["pk"]))
+
     def _finished_run(self) -> Run:
-        simulation = self.get_object()
+        simulation = self._visible()
         if simulation.finished_run is None:
             raise lifecycle.WrongStatusError(simulation, Status.FINALIZED, "read for results")
         return simulation.finished_run

@@ -12,6 +12,7 @@ from engine.models.network.simulator import Simulator
 from engine.models.network.solving import solve
 from engine.results.results import Results
 from engine.results.tallies import Tallies
+from engine.results.typical import typical_replicate
 from engine.scenario.scenario import Scenario
 from engine.simulation import chunks
 from jobs.models import Job
@@ -42,7 +43,10 @@ class RunWork:
         solution = parts[0].arguments["solution"]
         seconds = {"simulate": (timezone.now() - (job.started or job.created)).total_seconds()}
         results = Results(simulator.scenario, simulator.population, tallies, solution, seconds)
-        store = prepare_to_store(job.run, results)
+        # Areas are summed over replicates, so the typical one is run again to see it alone.
+        number = typical_replicate(results)
+        simulator.use(Solution(*solution) if solution else None)
+        store = prepare_to_store(job.run, results, simulator.run(range(number, number + 1)))
 
         def store_and_finalize() -> None:
             store()

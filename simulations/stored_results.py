@@ -4,20 +4,32 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from engine.errors import InputError, Problem
+from engine.results import by_area, outcomes
+from engine.results.map_view import OUTCOMES
 from engine.results.results import Results
 from engine.results.spread import spread
 from engine.results.tallies import AREA_SERIES, SERIES, Tallies, check_series, pick_series
+from engine.scenario.lookup import numbered
+from engine.scenario.scenario import Scenario
+from maps.storage import open_population
 from simulations.models import AreaSeries, RegionSeries, Run
 
 
-def prepare_to_store(run: Run, results: Results) -> Callable[[], None]:
+def prepare_to_store(run: Run, results: Results, typical: Tallies) -> Callable[[], None]:
     """Do the arithmetic now, and return the function that writes, to keep its transaction short."""
-    daily = {name: results.daily(name) for name in (*SERIES, *results.stocks)}
-    daily["infections"] = daily["new_infections"].cumsum(axis=1)
+    daily = _daily(results.tallies) | {name: results.daily(name) for name in results.stocks}
     region = RegionSeries(
         run=run,
         tallies=replace(results.tallies, by_area={}).to_bytes(),
         curves={name: spread(counts) for name, counts in daily.items()},
+        typical=typical.to_bytes(),
+        totals={level: by_area.totals(results, level) for level in by_area.LEVELS},
+        epicentres=_epicentres(results),
     )
     sums = {name: counts.tolist() for name, counts in results.tallies.by_area.items()}
     areas = [
@@ -36,35 +48,98 @@ def prepare_to_store(run: Run, results: Results) -> Callable[[], None]:
     return store
 
 
-def curves(run: Run) -> dict[str, Any]:
-    return RegionSeries.objects.values_list("curves", flat=True).get(run=run)
+def _daily(tallies: Tallies) -> dict[str, NDArray[np.int64]]:
+    daily = {name: outcomes.daily(tallies, name) for name in SERIES}
+    return daily | {"infections": daily["new_infections"].cumsum(axis=1)}
 
 
-def area_series(run: Run, series: str) -> dict[str, Any]:
-    """One series for every area. The sums are whole numbers, which are exact and compress well."""
-    rows = run.area_series.order_by("area__position")
-    available = rows.values_list("sums", flat=True).first()
-    check_series(series, AREA_SERIES)
-    if available and series not in available:  # it is zero throughout
-        zeros = [0] * (run.scenario["days"] + 1)
-        found = [(code, zeros) for code in rows.values_list("area__code", flat=True)]
-    else:
-        found = list(rows.values_list("area__code", f"sums__{series}"))
+def _epicentres(results: Results) -> list[dict[str, Any]]:
+    """The places and areas that index cases are drawn from, where they are on the map."""
+    places, areas = results.population.places, results.population.areas
+    shapes, found = results.population.area_shapes(), {}
+    for cases in results.scenario.index_cases if shapes else ():
+        if cases.place is not None:
+            number = numbered(places, cases.place, "place")
+            found[tuple(places.location[number].tolist())] = str(places.name[number])
+        elif cases.area is not None:
+            number = numbered(areas, cases.area, "area")
+            found[shapely.from_wkb(shapes[number]).point_on_surface().coords[0]] = str(
+                areas.name[number]
+            )
+    return [{"name": name, "location": at} for at, name in found.items() if np.isfinite(at).all()]
+
+
+def stored(run: Run, field: str) -> Any:
+    """One field of its `RegionSeries`, without loading the others."""
+    return RegionSeries.objects.values_list(field, flat=True).get(run=run)
+
+
+def overview(run: Run) -> dict[str, Any]:
+    """All that is about the whole region."""
+    curves, typical = stored(run, "curves"), None
+    if content := stored(run, "typical"):
+        tallies = Tallies.from_bytes(bytes(content))
+        daily = {name: counts[0].tolist() for name, counts in _daily(tallies).items()}
+        typical = {"replicate": int(tallies.replicates[0]), "curves": daily}
     return {
-        "series": series,
-        "replicates": run.scenario["replicates"],
-        "areas": [code for code, _ in found],
-        "sums": [sums for _, sums in found],
+        "summary": run.summary,
+        "curves": curves,
+        "typical": typical,
+        "epicentres": stored(run, "epicentres"),
+        "outcomes": [
+            {"key": key, **outcome._asdict()}
+            for key, outcome in OUTCOMES.items()
+            if key == "infectious" or any(curves[outcome.series]["mean"])
+        ],
     }
 
 
-def place_series(run: Run, series: str) -> dict[str, Any]:
-    by_place = Tallies.from_bytes(bytes(run.region_series.tallies)).by_place
+def results_of(run: Run, *, is_typical: bool = False) -> Results:
+    """As the engine gave them: of every replicate, or of the typical one alone."""
+    if is_typical:
+        tallies = _typical(run)
+    else:
+        sums: dict[str, list[NDArray[np.int64]]] = {}
+        rows = run.area_series.order_by("area__position").values_list("sums", flat=True)
+        for row in rows.iterator(200):
+            for name, values in row.items():
+                sums.setdefault(name, []).append(np.array(values))
+        no_areas = {"infectious": np.zeros((0, run.scenario["days"] + 1), np.int64)}
+        areas: dict[str, Any] = no_areas | {name: np.array(each) for name, each in sums.items()}
+        tallies = replace(Tallies.from_bytes(bytes(stored(run, "tallies"))), by_area=areas)
+    population = open_population(run.population.folder)
+    return Results(Scenario.from_dict(run.scenario), population, tallies)
+
+
+def _typical(run: Run) -> Tallies:
+    if not (content := stored(run, "typical")):
+        raise InputError(Problem("of", "This run kept no typical outbreak. Run a copy of it."))
+    return Tallies.from_bytes(bytes(content))
+
+
+def area_series(run: Run, series: str, *, is_typical: bool = False) -> dict[str, Any]:
+    """One series for every area. The sums are whole numbers, which are exact and compress well."""
     check_series(series, AREA_SERIES)
+    codes = list(run.population.areas.values_list("code", flat=True))
+    rows = run.area_series.order_by("area__position")
+    if is_typical and codes:
+        sums = pick_series(_typical(run).by_area, series, AREA_SERIES).tolist()
+    elif series in (rows.values_list("sums", flat=True).first() or {}):
+        sums = list(rows.values_list(f"sums__{series}", flat=True))
+    else:  # it is zero throughout
+        sums = [[0] * (run.scenario["days"] + 1)] * len(codes)
+    replicates = 1 if is_typical else run.scenario["replicates"]
+    return {"series": series, "replicates": replicates, "areas": codes, "sums": sums}
+
+
+def place_series(run: Run, series: str, *, is_typical: bool = False) -> dict[str, Any]:
+    check_series(series, AREA_SERIES)
+    tallies = _typical(run) if is_typical else Tallies.from_bytes(bytes(stored(run, "tallies")))
+    by_place = tallies.by_place
     places = list(run.population.places.values("code", "name", "members")) if by_place else []
     return {
         "series": series,
-        "replicates": run.scenario["replicates"],
+        "replicates": len(tallies.replicates),
         "places": [{"id": p["code"], "name": p["name"], "people": p["members"]} for p in places],
         "sums": pick_series(by_place, series, AREA_SERIES).tolist() if by_place else [],
     }

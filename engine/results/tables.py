@@ -126,3 +126,15 @@ def line_list_writer(
                 append(zip(replicate, who, day, by_whom, layers[rows["layer"]], strict=True))
 
         yield write
+
+
+TABLES = {
+    "daily.csv": write_daily,
+    "replicates.csv": write_replicates,
+    "areas.csv": write_areas,
+    "ages.csv": write_ages,
+    "layers.csv": write_layers,
+    "rt.csv": write_rt,
+    "places.csv": write_places,
+    "measures.csv": write_measures,
+}

@@ -1,11 +1,33 @@
 """A summary's findings as plain sentences, for the command line and for pages."""
 
+import math
 from collections.abc import Callable
 from typing import Any
 
+from engine.results.results import CAVEAT, Results
 from engine.scenario.scenario import Scenario
+from engine.scenario.words import counted
 
 _BEDS = {"ward": "Ward", "intensive_care": "Intensive-care"}
+
+
+def count(value: float) -> str:
+    """A half rounds up, as it does in a browser."""
+    return f"{math.floor(value + 0.5):,}"
+
+
+def caption(results: Results) -> str:
+    """For the foot of a picture or file."""
+    numbers, of = results.tallies.replicates, results.scenario.replicates
+    if len(numbers) < of:
+        return f"One outbreak: replicate {numbers[0]:,} of {of:,}. {CAVEAT}"
+    return f"{counted(of, 'replicate')}. {CAVEAT}"
+
+
+def day_label(scenario: Scenario, day: int) -> str:
+    if not scenario.start_date:
+        return f"Day {day}"
+    return f"Day {day} · {day_name(scenario, day) if day else 'the start'}"
 
 
 def day_name(scenario: Scenario, day: float) -> str:
@@ -26,6 +48,30 @@ def share_of_replicates(share: float) -> str:
     return f"{min(max(share, 0.01), 0.99):.0%} of replicates"
 
 
+def story(summary: dict[str, Any], scenario: Scenario) -> list[str]:
+    """How many fall ill, when the peak comes, and the findings."""
+    outcomes = summary["outcomes"]
+    size = f"{_people(outcomes['infections'], 'infection', 'infections')} in all."
+    if outcomes["ill"]["mean"]:
+        size = f"{_people(outcomes['ill'], 'person falls ill', 'people fall ill')}."
+    height = _people(outcomes["peak_infectious"], "person is", "people are")
+    if outcomes["peak_day"]["median"] == scenario.days:
+        peak = f"It is still rising on the last day. At most {height} infectious at once."
+    else:
+        when = with_range(outcomes["peak_day"], lambda day: day_name(scenario, day))
+        peak = f"The peak comes on {when}, when {height} infectious."
+    takes_off = (
+        []
+        if summary["share_died_out"]
+        else ["The outbreak does not die out early in any replicate."]
+    )
+    return [size, peak, *takes_off, *findings(summary, scenario)]
+
+
+def _people(figures: dict[str, float], one: str, many: str) -> str:
+    return f"{with_range(figures, count)} {one if count(figures['median']) == '1' else many}"
+
+
 def findings(summary: dict[str, Any], scenario: Scenario) -> list[str]:
     """All but the totals: dying out, beds, measures that did not start, and the fit to a target."""
     share = summary["share_died_out"]
@@ -44,7 +90,8 @@ def findings(summary: dict[str, Any], scenario: Scenario) -> list[str]:
     for measure in summary["measures"]:
         if (share := measure["share_fired"]) < 1:
             what = f"started in only {share_of_replicates(share)}" if share else "never started"
-            sentences.append(f"Measure {measure['measure']} ({measure['kind']}) {what}.")
+            name = scenario.measures[measure["measure"] - 1].sentence().rstrip(".")
+            sentences.append(f"Measure {measure['measure']} {what}: “{name}”.")
     for row in summary["attack_rate_fit"]:
         ages = "" if row["ages"] == "all" else f" at ages {row['ages']}"
         target = f"{row['target']:.1%}{' with no measures' if scenario.measures else ''}"

@@ -1,0 +1,91 @@
+"""Results as an Excel workbook."""
+
+import datetime
+import math
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import xlsxwriter
+
+from engine.results.by_area import totals
+from engine.results.results import Results
+from engine.results.spread import spread
+from engine.results.tallies import SERIES
+from engine.results.wording import story
+
+Rows = list[dict[str, Any]]
+_FIGURES = ("median", "low", "high", "mean")
+
+
+def write_workbook(results: Results, summary: dict[str, Any], path: Path) -> None:
+    with xlsxwriter.Workbook(path, {"constant_memory": True}) as book:
+        bold, date = book.add_format({"bold": True}), book.add_format({"num_format": "yyyy-mm-dd"})
+        for name, rows in _sheets(results, summary):
+            if not rows:
+                continue
+            sheet = book.add_worksheet(name)
+            sheet.freeze_panes(1, 1)
+            sheet.set_footer(f"&L{summary['caveat']}")
+            for column, heading in enumerate(rows[0]):
+                longest = max(len(str(row[heading])) for row in rows[:200])
+                sheet.set_column(column, column, min(max(longest, len(heading)) + 2, 120))
+                sheet.write_string(0, column, heading, bold)
+            for number, row in enumerate(rows, 1):
+                for column, value in enumerate(row.values()):
+                    if isinstance(value, str):  # `write` would take some text for a formula
+                        sheet.write_string(number, column, value)
+                    elif isinstance(value, datetime.date):
+                        sheet.write_datetime(number, column, value, date)
+                    elif value is not None and not math.isnan(value):
+                        sheet.write(number, column, value)
+
+
+def _sheets(results: Results, summary: dict[str, Any]) -> Iterator[tuple[str, Rows]]:
+    yield "About", [{"about": line} for line in _about(results, summary)]
+    yield "Outcomes", _spreads("outcome", summary["outcomes"])
+    yield "By day", _by_day(results, summary)
+    yield "By age", [_flat(band) for band in summary["by_age"]]
+    yield "By area", totals(results)
+    yield "By setting", _spreads("setting", summary["by_layer"])
+    columns = {"replicate": results.tallies.replicates, **results.outcomes()}
+    yield "Replicates", _rows({name: values.tolist() for name, values in columns.items()})
+
+
+def _about(results: Results, summary: dict[str, Any]) -> list[str]:
+    scenario, provenance = results.scenario, summary["provenance"]
+    return [
+        scenario.name,
+        summary["caveat"],
+        *story(summary, scenario),
+        *(f"Measure {n}: {each.sentence()}" for n, each in enumerate(scenario.measures, 1)),
+        f"Low to high holds 95% of the {summary['replicates']:,} replicates. Areas have means.",
+        f"Costs are in {summary['currency']}, and attack_rate is a share of 1.",
+        f"SIMID {provenance['versions']['simid']}, seed {scenario.seed}, "
+        f"population {provenance['population_hash']}",
+    ]
+
+
+def _by_day(results: Results, summary: dict[str, Any]) -> Rows:
+    days = range(results.scenario.days + 1)
+    daily = {name: results.daily(name) for name in (*SERIES, *results.stocks)}
+    return _rows(
+        {"day": days, "date": [results.scenario.date_of(day) for day in days]}
+        | _flat({name: spread(counts) for name, counts in daily.items() if counts.any()})
+        | {"rt": summary["rt"]["values"], "rt_complete": summary["rt"]["complete"]}
+    )
+
+
+def _spreads(what: str, spreads: dict[str, Any]) -> Rows:
+    return [{what: name} | {key: each[key] for key in _FIGURES} for name, each in spreads.items()]
+
+
+def _flat(values: dict[str, Any]) -> dict[str, Any]:
+    """A column for each figure of each spread, after the plain values."""
+    flat = {name: value for name, value in values.items() if not isinstance(value, dict)}
+    spreads = [name for name in values if name not in flat]
+    return flat | {f"{name}_{key}": values[name][key] for name in spreads for key in _FIGURES}
+
+
+def _rows(columns: dict[str, Any]) -> Rows:
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]

@@ -1,0 +1,126 @@
+"""A run's results as files, made from what is stored."""
+
+import json
+import tempfile
+import zipfile
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+from django.utils.text import slugify
+
+from engine.results import geodata, tables, workbook
+from engine.results.map_view import MapView
+from engine.results.results import CAVEAT, Results
+from engine.results.wording import caption
+from engine.scenario.scenario import Scenario
+from engine.schema.yaml_text import dump_yaml
+from simulations import stored_results
+from simulations.models import Run
+
+_PROVISIONAL = "provisional test run"
+
+
+class Order(NamedTuple):
+    """What is asked for. Only the map's picture and animation heed the last two."""
+
+    run: Run
+    view: MapView = MapView()
+    is_typical: bool = False
+
+    def results(self, *, is_typical: bool = False) -> Results:
+        results = stored_results.results_of(self.run, is_typical=is_typical)
+        if not self.run.is_test:
+            return results
+        name = f"{results.scenario.name} ({_PROVISIONAL})"
+        return replace(results, scenario=results.scenario.model_copy(update={"name": name}))
+
+
+def _csv(order: Order, path: Path) -> None:
+    results = order.results()
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=3) as archive:
+        archive.writestr("README.txt", f"{results.scenario.name}\n{caption(results)}\n")
+        archive.writestr(
+            "summary.json", json.dumps(order.run.summary, indent=2, ensure_ascii=False)
+        )
+        for name, write in tables.TABLES.items():
+            write(results, table := path.with_name(name))
+            if table.exists():
+                archive.write(table, name)
+
+
+def _xlsx(order: Order, path: Path) -> None:
+    workbook.write_workbook(order.results(), order.run.summary or {}, path)
+
+
+def _geojson(order: Order, path: Path) -> None:
+    geodata.write_geojson(order.results(), path)
+
+
+def _geopackage(order: Order, path: Path) -> None:
+    geodata.write_geopackage(order.results(), path)
+
+
+def _curves(order: Order, path: Path) -> None:
+    from engine.results import charts  # matplotlib is slow to import, and only pictures need it
+
+    charts.draw_curves(order.results(), path)
+
+
+def _map(order: Order, path: Path) -> None:
+    from engine.results import map_pictures
+
+    draw = map_pictures.animate if path.suffix == ".gif" else map_pictures.draw_day
+    draw(order.results(is_typical=order.is_typical), order.view, path)
+
+
+def _scenario(order: Order, path: Path) -> None:
+    """The provenance is in comments, so that the file opens as any other scenario does."""
+    run = order.run
+    provenance = {
+        "run": _PROVISIONAL if run.is_test else "finalized",
+        "started": run.job.created.isoformat(timespec="seconds"),
+        **(run.summary or {})["provenance"],
+    }
+    del provenance["scenario"]
+    lines = [CAVEAT, "How its results were made:", *dump_yaml(provenance).splitlines()]
+    values = dump_yaml(Scenario.from_dict(run.scenario).to_dict())
+    path.write_text("".join(f"# {line}\n" for line in lines) + values, encoding="utf-8")
+
+
+class Kind(NamedTuple):
+    label: str
+    about: str
+    ending: str
+    content_type: str
+    write: Callable[[Order, Path], None]
+    needs_map: bool = False
+
+
+_XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+_GIS = "Areas with their totals and rates"
+KINDS = {
+    "xlsx": Kind("Excel", "The summary, curves and tables", ".xlsx", _XLSX, _xlsx),
+    "csv": Kind("CSV", "Every table by day, zipped", "-csv.zip", "application/zip", _csv),
+    "curves": Kind("Curves", "A PNG picture", "-curves.png", "image/png", _curves),
+    "map": Kind("Map", "A PNG picture of the day above", "-map.png", "image/png", _map, True),
+    "animation": Kind("Animation", "A GIF of the map above", "-map.gif", "image/gif", _map, True),
+    "geojson": Kind("GeoJSON", _GIS, ".geojson", "application/geo+json", _geojson, True),
+    "gpkg": Kind("GeoPackage", _GIS, ".gpkg", "application/geopackage+sqlite3", _geopackage, True),
+    "scenario": Kind("Scenario", "YAML, with its provenance", ".yaml", "text/yaml", _scenario),
+}
+
+
+def available(run: Run) -> dict[str, Kind]:
+    has_map = run.population.has_geography
+    return {name: kind for name, kind in KINDS.items() if has_map or not kind.needs_map}
+
+
+def make(kind: Kind, order: Order) -> tuple[str, bytes]:
+    """The file's name and content."""
+    with tempfile.TemporaryDirectory() as folder:
+        kind.write(order, path := Path(folder, f"results{kind.ending}"))
+        content = path.read_bytes()
+    stem = slugify(order.run.scenario["name"], allow_unicode=True)[:60] or "simulation"
+    return f"{stem}{'-provisional' if order.run.is_test else ''}{kind.ending}", content
