@@ -1,10 +1,28 @@
-"""Results in plain words."""
+"""A summary's headline figures and tables, as text."""
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from django.utils.formats import date_format
+from engine.results.wording import count
 
-from engine.scenario.scenario import Scenario
+_BY_AGE = {"ill": "Fall ill", "admissions": "Admissions", "deaths": "Deaths"}
+_COSTS = {
+    "cost_of_care": "Care",
+    "cost_of_doses": "Vaccine doses",
+    "cost_of_drugs": "Drugs",
+    "cost_of_lost_work": "Lost work",
+    "cost_of_lost_school": "Lost school",
+}
+_LOSSES = {
+    "work_days_lost": "Work days lost",
+    "school_days_lost": "School days lost",
+    "years_of_life_lost": "Years of life lost",
+}
+
+
+class Cell(NamedTuple):
+    figure: str
+    range: str = ""
 
 
 class Headline(NamedTuple):
@@ -14,31 +32,90 @@ class Headline(NamedTuple):
     remark: str = ""
 
 
-def headlines(scenario: Scenario, summary: dict[str, Any]) -> list[Headline]:
+class Table(NamedTuple):
+    title: str
+    about: str
+    headings: list[str]
+    rows: list[tuple[str, list[Cell]]]
+
+
+def headlines(summary: dict[str, Any]) -> list[Headline]:
     outcomes = summary["outcomes"]
-
-    def headline(label: str, outcome: str, style: Any, remark: str = "") -> Headline:
-        median, low, high = (style(outcomes[outcome][key]) for key in ("median", "low", "high"))
-        return Headline(label, median, f"{low} to {high}" if low != high else "", remark)
-
-    def day(number: float) -> str:
-        date = scenario.date_of(round(number))
-        return (
-            date_format(date, "j M Y").replace(" ", "\N{NO-BREAK SPACE}")
-            if date
-            else f"Day {number:.0f}"
-        )
-
-    count = "{:,.0f}".format
+    share = f"{outcomes['attack_rate']['median']:.1%} of people"
+    second = "admissions" if outcomes["admissions"]["mean"] else "peak_infectious"
+    labels = {"admissions": "Hospital admissions", "peak_infectious": "Infectious at the peak"}
     return [
-        headline(
-            "Infections", "infections", count, f"{outcomes['attack_rate']['median']:.1%} of people"
-        ),
-        headline("Infectious at the peak", "peak_infectious", count),
-        headline("Peak", "peak_day", day),
-        headline("Deaths", "deaths", count),
-        headline("Fall ill", "ill", count),
-        headline("Admissions", "admissions", count),
-        headline("Work days lost", "work_days_lost", count),
-        headline(f"Cost, {summary['currency']}", "cost", count),
+        Headline("Infections", *_cell(outcomes["infections"]), share),
+        Headline(labels[second], *_cell(outcomes[second])),
+        Headline("Deaths", *_cell(outcomes["deaths"])),
+        Headline(f"Cost, {summary['currency']}", *_cell(outcomes["cost"], _money)),
     ]
+
+
+def tables(summary: dict[str, Any]) -> dict[str, Table]:
+    return {"age": _by_age(summary), "setting": _by_setting(summary), "costs": _costs(summary)}
+
+
+def _by_age(summary: dict[str, Any]) -> Table:
+    shown = {key: label for key, label in _BY_AGE.items() if summary["outcomes"][key]["mean"]}
+
+    def cells(band: dict[str, Any]) -> list[Cell]:
+        people, infections = band["people"], band["infections"]
+        rate = _cell(infections, lambda n: f"{n / people:.1%}") if people else Cell("No data")
+        return [Cell(count(people)), _cell(infections), rate, *(_cell(band[key]) for key in shown)]
+
+    return Table(
+        "By age",
+        "Medians, each with its range.",
+        ["Ages", "People", "Infections", "Attack rate", *shown.values()],
+        [(band["ages"].replace("-", "–").capitalize(), cells(band)) for band in summary["by_age"]],
+    )
+
+
+def _by_setting(summary: dict[str, Any]) -> Table:
+    layers = sorted(summary["by_layer"].items(), key=lambda layer: -layer[1]["mean"])
+    total = sum(figures["mean"] for _, figures in layers) or 1
+    return Table(
+        "By setting",
+        "Where people are infected. Index and imported cases are in none.",
+        ["Setting", "Infections", "Share"],
+        [
+            (
+                name.replace("_", " ").capitalize(),
+                [_cell(each), Cell(f"{each['mean'] / total:.1%}")],
+            )
+            for name, each in layers
+        ],
+    )
+
+
+def _costs(summary: dict[str, Any]) -> Table:
+    outcomes, currency = summary["outcomes"], summary["currency"]
+    costs = {key: label for key, label in _COSTS.items() if outcomes[key]["mean"]}
+    figures = [
+        (f"{label}, {currency}", _cell(outcomes[key], _money))
+        for key, label in (costs | {"cost": "All costs"}).items()
+    ]
+    figures += [(label, _cell(outcomes[key])) for key, label in _LOSSES.items()]
+    return Table(
+        "Costs and losses",
+        "At the scenario’s prices. Medians need not add up.",
+        ["Item", "Median", "Range"],
+        [(label, [Cell(cell.figure), Cell(cell.range)]) for label, cell in figures],
+    )
+
+
+def _cell(figures: dict[str, Any], style: Callable[[float], str] = count) -> Cell:
+    if figures["median"] is None:
+        return Cell("Not known")
+    median, low, high = (style(figures[key]) for key in ("median", "low", "high"))
+    return Cell(median, f"{low} to {high}" if low != high else "")
+
+
+def _money(amount: float) -> str:
+    """To three figures, as prices are rough."""
+    rounded = float(f"{amount:.3g}")
+    for size, word in ((1e9, "billion"), (1e6, "million")):
+        if rounded >= size:
+            return f"{rounded / size:,g}\N{NO-BREAK SPACE}{word}"
+    return count(rounded)

@@ -1,3 +1,8 @@
-from frontend.urls import regions, simulations, workspace
+from frontend.urls import regions, results, simulations, workspace
 
-urlpatterns = [*workspace.urlpatterns, *regions.urlpatterns, *simulations.urlpatterns]
+urlpatterns = [
+    *workspace.urlpatterns,
+    *regions.urlpatterns,
+    *simulations.urlpatterns,
+    *results.urlpatterns,
+]

@@ -1,26 +1,35 @@
 """A simulation's results."""
 
 from django.conf import settings
-from django.http import HttpRequest, HttpResponse
+from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
 
+from accounts.authentication import user_of
 from engine.population.parts import MAX_LISTED_PLACES
-from engine.results.wording import findings
+from engine.results.wording import story
 from engine.scenario.scenario import Scenario
 from frontend import wording
+from frontend.area_table import area_table
 from frontend.views.context import inputs_context, page_context
+from frontend.views.notes import notes_context
 from maps.models import StoredPopulation
+from simulations import access, downloads, stored_results
+from simulations.access import Right
 from simulations.models import Run, Simulation
 
 
 def results_page(request: HttpRequest, simulation: Simulation, run: Run) -> HttpResponse:
     scenario, summary = Scenario.from_dict(run.scenario), run.summary or {}
     context = page_context(request, simulation) | inputs_context(scenario, run.population)
-    context |= {
+    context |= notes_context(simulation) | {
+        "run": run,
         "summary": summary,
-        "headlines": wording.headlines(scenario, summary),
-        "findings": findings(summary, scenario),
+        "headlines": wording.headlines(summary),
+        "story": story(summary, scenario),
+        "tables": wording.tables(summary),
+        "area_table": area_table(stored_results.stored(run, "totals"), {}),
+        "downloads": downloads.available(run),
         "viewer": {
             "api": reverse("api:simulation-detail", args=[simulation.pk]),
             "startDate": scenario.start_date,
@@ -30,6 +39,15 @@ def results_page(request: HttpRequest, simulation: Simulation, run: Run) -> Http
         },
     }
     return render(request, "frontend/results.html", context)
+
+
+def areas(request: HttpRequest, pk: int) -> HttpResponse:
+    simulation = access.simulation_for(user_of(request), Right.VIEW, pk)
+    if not (run := simulation.finished_run):
+        raise Http404("This simulation has no results yet.")
+    table = area_table(stored_results.stored(run, "totals"), request.GET)
+    context = {"simulation": simulation, "run": run, "area_table": table}
+    return render(request, "frontend/results/areas.html", context)
 
 
 def _view_of(population: StoredPopulation) -> str | None:

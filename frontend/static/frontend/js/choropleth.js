@@ -1,14 +1,16 @@
 // The map. Its shapes are made once, and each change only recolours those that differ.
 
-import { element } from "./dom.js";
+import { classed, element } from "./dom.js";
 
 const { L } = window;
 const EDGE = "#33434c";
 const MARKERS = {
-  school: { label: "School", colour: "#1b4b91", radius: 2.5 },
-  "care home": { label: "Care home", colour: "#7a3fa0", radius: 3.5 },
-  hospital: { label: "Hospital", colour: "#c4261c", radius: 6 },
+  school: { label: "School", radius: 3 },
+  "care home": { label: "Care home", radius: 3.5 },
+  hospital: { label: "Hospital", radius: 6 },
+  epicentre: { label: "Epicentre", radius: 10 },
 };
+const markerClass = (kind) => `place place-${kind.replace(" ", "-")}`;
 
 export class Choropleth {
   #map;
@@ -16,26 +18,33 @@ export class Choropleth {
   #levels = {};
   #shown;
   #hovered;
-  #markerRows = [];
+  #lines;
+  #markers;
+  #chosen;
+  #places = new Map();
+  #placeRows = element("ul");
 
   /** `describe(position)` gives the lines of a tooltip, the first being its title. */
-  constructor(container, legend, geography, tiles, describe) {
+  constructor(container, legend, geography, tiles, describe, onPick) {
     this.#legend = legend;
     const map = (this.#map = L.map(container, { preferCanvas: true, zoomSnap: 0.1, scrollWheelZoom: false, maxZoom: 17 }));
     map.attributionControl.setPrefix(false);
     if (tiles.url) L.tileLayer(tiles.url, { attribution: tiles.credit }).addTo(map);
+    // What does not change by day is kept off the canvas: outlines, then names, then places.
+    [this.#lines, this.#markers] = [["lines", 450], ["places", 620]].map(([pane, zIndex]) => {
+      map.createPane(pane).style.zIndex = zIndex;
+      return L.svg({ pane });
+    });
     const style = { color: EDGE, opacity: 0.28, weight: 0.5, fillOpacity: tiles.url ? 0.75 : 1, fillColor: "#fff", smoothFactor: 0.4 };
     for (const level of ["areas", "groups"]) {
       this.#levels[level] = geography[level].features.map((feature, position) =>
         L.GeoJSON.geometryToLayer(feature, style)
           .bindTooltip(() => tooltip(describe(position)), { sticky: true })
-          .on({ tooltipopen: (event) => (this.#hovered = event.tooltip), tooltipclose: () => (this.#hovered = null) }),
+          .on({ tooltipopen: (event) => (this.#hovered = event.tooltip), tooltipclose: () => (this.#hovered = null) })
+          .on("click", () => onPick?.(position)),
       );
     }
-    const bounds = L.featureGroup(this.#levels.areas).getBounds();
-    const fit = () => map.invalidateSize().fitBounds(bounds, { padding: [14, 14], animate: false });
-    fit();
-    new ResizeObserver(fit).observe(container);
+    this.#keepFitted(container, L.featureGroup(this.#levels.areas).getBounds());
     this.#addOutlines(geography.groups);
     this.setLevel("areas");
   }
@@ -44,12 +53,17 @@ export class Choropleth {
     if (this.#shown === this.#levels[level]) return;
     this.#shown?.forEach((shape) => shape.remove());
     this.#shown = this.#levels[level];
-    this.#shown.forEach((shape) => shape.addTo(this.#map).bringToBack());
+    this.#shown.forEach((shape) => shape.addTo(this.#map));
   }
 
   setLegend(title, unit, rows) {
-    const items = rows.map(({ colour, label }) => legendRow(colour, label));
-    this.#legend.replaceChildren(element("strong", title), unit, element("ul", ...items, ...this.#markerRows));
+    const items = rows.map(({ colour, label }) => {
+      const swatch = element("i");
+      swatch.style.background = colour;
+      return element("li", swatch, label);
+    });
+    const heading = element("div", element("p", element("strong", title), " ", unit), this.#placeRows);
+    this.#legend.replaceChildren(heading, classed("classes", element("ul", ...items)));
   }
 
   paint(colourAt) {
@@ -60,20 +74,54 @@ export class Choropleth {
     this.#hovered?.update();
   }
 
+  /** Outlines one shape, or none, and brings it into view. */
+  choose(position) {
+    this.#chosen?.remove();
+    const shape = this.#shown[position];
+    if (!shape) return;
+    const outline = (className) => L.polygon(shape.getLatLngs(), { renderer: this.#lines, interactive: false, className });
+    this.#chosen = L.layerGroup([outline("chosen halo"), outline("chosen")]).addTo(this.#map);
+    this.#map.panInside(shape.getBounds().getCenter(), { animate: false });
+  }
+
   addPlaces(places) {
-    for (const [kind, { label, colour, radius }] of Object.entries(MARKERS)) {
+    for (const [kind, { label, radius }] of Object.entries(MARKERS)) {
       const ofKind = places.features.filter((place) => place.properties.kind === kind);
-      for (const { geometry, properties } of ofKind) {
-        L.circleMarker(geometry.coordinates.toReversed(), { radius, color: "#fff", weight: 0.8, fillColor: colour, fillOpacity: 1 })
-          .bindTooltip(() => tooltip([properties.name, `${properties.members.toLocaleString("en")} people`]))
-          .addTo(this.#map);
-      }
-      if (ofKind.length) this.#markerRows.push(legendRow(colour, label, "place"));
+      if (!ofKind.length) continue;
+      const options = { radius: ofKind.length > 100 ? 0.7 * radius : radius, renderer: this.#markers, className: markerClass(kind) };
+      const markers = ofKind.map(({ geometry, properties: { name, members } }) =>
+        L.circleMarker(geometry.coordinates.toReversed(), options).bindTooltip(() =>
+          tooltip([name, members === undefined ? label : `${members.toLocaleString("en")} people`]),
+        ),
+      );
+      const row = element("li", classed(markerClass(kind), element("i")), label);
+      this.#places.set(kind, { layer: L.layerGroup(markers).addTo(this.#map), row });
+      this.#placeRows.append(row);
     }
   }
 
+  showPlaces(kind, isShown) {
+    if (!this.#places.has(kind)) return;
+    const { layer, row } = this.#places.get(kind);
+    row.hidden = !isShown;
+    if (isShown) layer.addTo(this.#map);
+    else layer.remove();
+  }
+
+  /** The whole region fills the frame whatever its size, until somebody zooms. */
+  #keepFitted(container, bounds) {
+    let fitted;
+    const fit = () => {
+      this.#map.invalidateSize();
+      if (fitted !== undefined && Math.abs(this.#map.getZoom() - fitted) > 0.05) return;
+      fitted = this.#map.fitBounds(bounds, { padding: [14, 14], animate: false }).getZoom();
+    };
+    fit();
+    new ResizeObserver(fit).observe(container);
+  }
+
   #addOutlines(groups) {
-    L.geoJSON(groups, { interactive: false, style: { color: EDGE, weight: 1.2, fill: false } }).addTo(this.#map);
+    L.geoJSON(groups, { renderer: this.#lines, interactive: false, style: { color: EDGE, weight: 1.2, fill: false } }).addTo(this.#map);
     if (groups.features.length > 12) return; // so many names would hide the map
     for (const { name, label } of groups.features.map((feature) => feature.properties)) {
       const icon = L.divIcon({ className: "map-label", html: element("span", name), iconSize: [0, 0] });
@@ -83,9 +131,3 @@ export class Choropleth {
 }
 
 const tooltip = ([title, ...lines]) => element("div", element("strong", title), ...lines.map((line) => element("div", line)));
-
-function legendRow(colour, label, className = "") {
-  const swatch = Object.assign(element("i"), { className });
-  swatch.style.background = colour;
-  return element("li", swatch, label);
-}

@@ -1,16 +1,16 @@
-// The epidemic curve, with its bands and a cursor that can be dragged.
+// Lines by day, with bands and a cursor that can be dragged.
 
 import { svg } from "./dom.js";
 import { dateOf, formatNumber, shortDate } from "./format.js";
 import { ticks } from "./scale.js";
 
-const MARGIN = { top: 10, right: 18, bottom: 26 };
+const MARGIN = { top: 10, right: 12, bottom: 24, left: 48 };
+const STRIP = 12;
 
 export class Curve {
   #container;
   #startDate;
-  #series;
-  #label;
+  #chart;
   #day = 0;
   #frame;
   #cursor;
@@ -26,64 +26,96 @@ export class Curve {
     container.addEventListener("pointermove", pick);
   }
 
-  setOutcome(label, series) {
-    this.#label = label;
-    this.#series = series;
+  /**
+   * A chart has a `label` and a `line`, in which null is a gap. It may have `bands` of quantiles, a
+   * `second` line, a `limit` to rule across, days that are `unsure`, and `strips` of shares by day.
+   */
+  show(chart) {
+    this.#chart = { strips: [], ...chart };
     this.#draw();
   }
 
   setDay(day) {
     this.#day = day;
+    if (!this.#cursor) return;
+    const value = this.#chart.line[day];
     this.#cursor.setAttribute("transform", `translate(${this.#frame.x(day)})`);
-    this.#cursor.lastChild.setAttribute("cy", this.#frame.y(this.#series.median[day]));
+    this.#cursor.lastChild.setAttribute("cy", this.#frame.y(value));
+    this.#cursor.lastChild.setAttribute("r", value === null ? 0 : 4.5);
   }
 
   #draw() {
-    if (!this.#series) return;
     const { clientWidth: width, clientHeight: height } = this.#container;
-    const { low, lower_quartile, median, upper_quartile, high } = this.#series;
-    const frame = (this.#frame = makeFrame(width, height, median.length - 1, Math.max(...high)));
-    const points = (values) => values.map((value, day) => `${frame.x(day).toFixed(1)},${frame.y(value).toFixed(1)}`);
-    const band = (name, below, above) => svg("polygon", { class: name, points: [...points(above), ...points(below).reverse()].join(" ") });
-    this.#cursor = svg("g", { class: "cursor" }, svg("line", { y1: MARGIN.top, y2: frame.y(0) }), svg("circle", { r: 5 }));
+    if (!this.#chart || !width) return;
+    const { label, line, bands, second, limit, unsure, strips } = this.#chart;
+    const largest = Math.max(...(bands?.high ?? line), ...(second ?? []), limit ?? 0);
+    const frame = (this.#frame = makeFrame(width, height, line.length - 1, largest, strips.length, bands ? 1 : 0));
+    const { x, y, lastDay, foot } = frame;
+    const point = (value, day) => `${x(day).toFixed(1)},${y(value).toFixed(1)}`;
+    const band = (name, below, above) => svg("polygon", { class: name, points: [...above.map(point), ...below.map(point).reverse()].join(" ") });
+    // Each stretch starts with a dot, so that a lone day between gaps shows.
+    const step = (value, day, values) => (value === null ? "" : (values[day - 1] ?? null) === null ? `M${point(value, day)}h0` : `L${point(value, day)}`);
+    const path = (name, values) => svg("path", { class: name, d: Array.from(values).map(step).join("") });
+    this.#cursor = svg("g", { class: "cursor" }, svg("line", { y1: MARGIN.top, y2: foot }), svg("circle", {}));
     this.#container.replaceChildren(
       svg(
         "svg",
-        { width, height, role: "img", "aria-label": `${this.#label} by day, with the range over replicates` },
-        ...this.#axes(frame),
-        band("outer", low, high),
-        band("inner", lower_quartile, upper_quartile),
-        svg("polyline", { class: "median", points: points(median).join(" ") }),
+        { width, height, role: "img", "aria-label": label },
+        ...(unsure ? blocks(frame, "unsure", unsure.map(Number), MARGIN.top, y(0) - MARGIN.top) : []),
+        ...this.#axes(frame, width),
+        ...strips.flatMap((strip, row) => stripOf(frame, strip, y(0) + 5 + row * STRIP)),
+        ...(bands ? [band("outer", bands.low, bands.high), band("inner", bands.lower_quartile, bands.upper_quartile)] : []),
+        ...(limit === undefined ? [] : [svg("line", { class: "limit", x1: x(0), x2: x(lastDay), y1: y(limit), y2: y(limit) })]),
+        path("median", line),
+        ...(second ? [path("second", second)] : []),
         this.#cursor,
       ),
     );
     this.setDay(this.#day);
   }
 
-  #axes({ x, y, levels, lastDay }) {
-    const days = ticks(lastDay, Math.max(2, (x(lastDay) - x(0)) / 70)).filter((day) => day <= lastDay);
+  #axes({ x, y, levels, lastDay, foot }, width) {
+    const days = ticks(lastDay, Math.max(2, (x(lastDay) - x(0)) / 60));
     // Day 0 has no date of its own, so a dated axis starts at day 1.
-    const marks = this.#startDate ? days.map((day) => day + 1).filter((day) => day <= lastDay) : days;
+    const marks = days.map((day) => day + (this.#startDate ? 1 : 0)).filter((day) => day <= lastDay);
     const name = (day) => (this.#startDate ? shortDate(dateOf(this.#startDate, day)) : `Day ${day}`);
+    const within = (day) => Math.min(x(day), width - 3.8 * name(day).length);
     return [
       ...levels.flatMap((level) => [
         svg("line", { class: "grid", x1: x(0), x2: x(lastDay), y1: y(level), y2: y(level) }),
         svg("text", { x: x(0) - 8, y: y(level) + 4, "text-anchor": "end" }, formatNumber(level)),
       ]),
-      ...marks.map((day) => svg("text", { x: x(day), y: y(0) + 19, "text-anchor": "middle" }, name(day))),
+      ...marks.map((day) => svg("text", { x: within(day), y: foot + 18, "text-anchor": "middle" }, name(day))),
     ];
   }
 }
 
-function makeFrame(width, height, lastDay, largest) {
-  const levels = ticks(largest, 6);
-  const left = 14 + 7 * formatNumber(levels.at(-1)).length;
+function stripOf(frame, { number, shares }, top) {
+  const name = svg("text", { class: "strip-name", x: frame.x(0) - 8, y: top + 9, "text-anchor": "end" }, `M${number}`);
+  return [name, ...blocks(frame, "track", shares.map(() => 1), top + 1, STRIP - 4), ...blocks(frame, "held", shares, top + 1, STRIP - 4)];
+}
+
+/** A block for each stretch of days that have the same share, and as opaque as that. */
+function blocks({ x, lastDay }, name, shares, y, height) {
+  const starts = [...shares.keys()].filter((day) => shares[day] !== shares[day - 1]);
+  return starts.flatMap((day, n) => {
+    const [left, right] = [Math.max(0, day - 0.5), (starts[n + 1] ?? lastDay + 0.5) - 0.5].map(x);
+    return shares[day] ? svg("rect", { class: name, x: left, width: right - left, y, height, opacity: shares[day] }) : [];
+  });
+}
+
+function makeFrame(width, height, lastDay, largest, strips, leastStep) {
+  const foot = height - MARGIN.bottom;
+  const zero = foot - (strips ? 5 + strips * STRIP : 0);
+  const levels = ticks(largest, Math.max(3, Math.min(7, zero / 32)), leastStep);
+  const left = Math.max(MARGIN.left, ...levels.map((level) => 12 + 7 * formatNumber(level).length));
   const perDay = (width - left - MARGIN.right) / lastDay;
   return {
     levels,
     lastDay,
+    foot,
     x: (day) => left + day * perDay,
-    y: (value) => MARGIN.top + (height - MARGIN.top - MARGIN.bottom) * (1 - value / levels.at(-1)),
+    y: (value) => MARGIN.top + (zero - MARGIN.top) * (1 - value / levels.at(-1)),
     dayAt: (x) => Math.max(0, Math.min(lastDay, Math.round((x - left) / perDay))),
   };
 }

@@ -12,3 +12,7 @@ export function svg(tag, attributes, ...children) {
   made.append(...children);
   return made;
 }
+
+export const byId = (id) => document.getElementById(id);
+
+export const classed = (className, made) => Object.assign(made, { className });

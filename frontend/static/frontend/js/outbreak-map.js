@@ -1,43 +1,77 @@
 // An outcome on the map, day by day, by area or by group of areas.
 
 import { Choropleth } from "./choropleth.js";
-import { formatNumber } from "./format.js";
-import { areaValues, grouped } from "./outcomes.js";
-import { colourScale } from "./scale.js";
+import { dayLabel, formatNumber } from "./format.js";
+import { areaValues, arrivalDay, grouped } from "./outcomes.js";
+import { arrivalScale, colourScale } from "./scale.js";
 
 export class OutbreakMap {
   #geography;
+  #startDate;
   #map;
   #units;
   #values;
-  #scale;
+  #arrivals;
+  #colourOn;
   #day = 0;
 
-  constructor(container, legend, geography, tiles) {
+  /** `onPick` is told the id of the area, or the name of the group, that is clicked. */
+  constructor(container, legend, geography, epicentres, { tiles, startDate }, onPick) {
     this.#geography = geography;
-    this.#map = new Choropleth(container, legend, geography, tiles, (position) => this.#describe(position));
+    this.#startDate = startDate;
+    const describe = (position) => this.#describe(position);
+    this.#map = new Choropleth(container, legend, geography, tiles, describe, (position) => this.#units && onPick(this.#units[position].id));
+    const starts = epicentres.map(({ name, location }) => ({ geometry: { coordinates: location }, properties: { name, kind: "epicentre" } }));
+    this.#map.addPlaces({ features: [...geography.places.features.filter((place) => place.properties.kind !== "care home"), ...starts] });
   }
 
-  setOutcome({ label, cumulative }, series, level) {
+  get units() {
+    return this.#units;
+  }
+
+  setOutcome({ key, label, cumulative }, series, { level, scale, schools }) {
     const [areas, groups] = ["areas", "groups"].map((name) => this.#geography[name].features.map((each) => each.properties));
     const { units, sums } = level === "groups" ? grouped(areas, series.sums, groups) : { units: areas, sums: series.sums };
+    const people = units.map((unit) => unit.people);
+    const isMean = series.replicates > 1;
     this.#units = units;
-    this.#values = areaValues({ ...series, sums }, units.map((unit) => unit.people), cumulative);
-    this.#scale = colourScale(this.#values.peaks);
+    this.#values = areaValues({ ...series, sums }, people, cumulative);
+    this.#arrivals = key === "arrival" ? this.#values.counts.map((row, n) => (people[n] ? arrivalDay(row) : NaN)) : null;
     this.#map.setLevel(level);
-    this.#map.setLegend(label, "mean per 100,000", this.#scale.legend);
+    this.#map.showPlaces("school", schools === "shown");
+    if (this.#arrivals) {
+      const { colour, legend } = arrivalScale(this.#arrivals);
+      this.#colourOn = (n, day) => colour(this.#arrivals[n] > day ? Infinity : this.#arrivals[n]);
+      this.#map.setLegend(label, isMean ? "one infection on average" : "first infection", legend);
+    } else {
+      const rows = scale === "rate" ? this.#values.rates : this.#values.counts.map((row, n) => (people[n] ? row : row.map(() => NaN)));
+      const { colour, legend } = colourScale(rows.map((row) => Math.max(...row)), undefined, scale === "count" && !isMean);
+      this.#colourOn = (n, day) => colour(rows[n][day]);
+      this.#map.setLegend(label, `${isMean ? "mean " : ""}${scale === "rate" ? "per 100,000" : "count"}`, legend);
+    }
+  }
+
+  /** Marks the unit with this id, and returns it with its values. */
+  choose(id) {
+    const position = id ? this.#units.findIndex((unit) => unit.id === id) : -1;
+    this.#map.choose(position);
+    return position < 0 ? null : { ...this.#units[position], counts: this.#values.counts[position], rates: this.#values.rates[position] };
   }
 
   setDay(day) {
     this.#day = day;
-    this.#map.paint((position) => this.#scale.colour(this.#values.rates[position][day]));
+    this.#map.paint((position) => this.#colourOn(position, day));
   }
 
   #describe(position) {
     if (!this.#values) return ["Loading"];
     const { name, people } = this.#units[position];
     if (!people) return [name, "No data: nobody lives here"];
+    if (this.#arrivals) {
+      const day = this.#arrivals[position];
+      return [name, day === Infinity ? "Never reached" : `Arrives: ${dayLabel(this.#startDate, day)}`];
+    }
     const [rate, count] = [this.#values.rates, this.#values.counts].map((rows) => formatNumber(rows[position][this.#day]));
-    return [name || "In no group", `${rate} per 100,000`, `${count} of ${formatNumber(people)} people`];
+    return [name, `${rate} per 100,000`, `${count} of ${formatNumber(people)} people`];
   }
 }

@@ -1,19 +1,28 @@
-// The slider and its play button.
+// The slider, its play button and its speed.
 
-const DAYS_PER_SECOND = 10;
+const JUMPS = { PageUp: 7, PageDown: -7 };
 
 export class Player {
   #slider;
   #button;
+  #speed;
   #onDay;
-  #timer = null;
+  #frame = null;
 
-  constructor(slider, button, onDay) {
+  constructor(slider, button, speed, onDay) {
     this.#slider = slider;
     this.#button = button;
+    this.#speed = speed;
     this.#onDay = onDay;
+    const toggle = () => (this.#frame ? this.#pause() : this.#play());
+    button.addEventListener("click", toggle);
     slider.addEventListener("input", () => this.seek(this.day));
-    button.addEventListener("click", () => (this.#timer ? this.#pause() : this.#play()));
+    slider.addEventListener("keydown", (event) => {
+      if (event.key === " ") toggle();
+      else if (event.key in JUMPS) this.seek(this.day + JUMPS[event.key]);
+      else return;
+      event.preventDefault();
+    });
   }
 
   get day() {
@@ -26,23 +35,30 @@ export class Player {
   }
 
   #show(day) {
-    this.#slider.value = day;
-    this.#onDay(day);
+    this.#slider.value = day; // which keeps it in range
+    this.#onDay(this.day);
   }
 
   #play() {
     const lastDay = Number(this.#slider.max);
     if (this.day === lastDay) this.#show(0);
     this.#button.textContent = "Pause";
-    this.#timer = setInterval(() => {
+    let due = performance.now();
+    const step = (now) => {
+      this.#frame = requestAnimationFrame(step);
+      const gap = 1000 / this.#speed.value;
+      if (now < due + gap) return;
+      // A slow computer plays more slowly, and skips no day.
+      due = Math.max(due + gap, now - gap);
       this.#show(this.day + 1);
       if (this.day === lastDay) this.#pause();
-    }, 1000 / DAYS_PER_SECOND);
+    };
+    this.#frame = requestAnimationFrame(step);
   }
 
   #pause() {
-    clearInterval(this.#timer);
-    this.#timer = null;
+    cancelAnimationFrame(this.#frame);
+    this.#frame = null;
     this.#button.textContent = "Play";
   }
 }

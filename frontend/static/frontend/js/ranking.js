@@ -1,11 +1,10 @@
 // In place of a map: the places, or areas, where an outcome is highest on each day.
 
-import { element } from "./dom.js";
+import { classed, element } from "./dom.js";
 import { formatNumber } from "./format.js";
 import { areaValues } from "./outcomes.js";
 
 const ROWS = 15;
-const NOTE = Object.assign(element("p", "Means over replicates."), { className: "key" });
 
 export class Ranking {
   #container;
@@ -14,6 +13,7 @@ export class Ranking {
   #units;
   #counts;
   #most;
+  #note = classed("key", element("p"));
 
   constructor(container, geography) {
     this.#container = container;
@@ -24,6 +24,7 @@ export class Ranking {
     this.#units = series.places ?? this.#areas;
     this.#counts = areaValues(series, this.#units.map((unit) => unit.people), cumulative).counts;
     this.#most = Math.max(...this.#counts.map((row) => Math.max(...row))) || 1;
+    this.#note.textContent = series.replicates > 1 ? "Means over replicates." : "One outbreak.";
     const some = this.#units.length > ROWS ? `the top ${ROWS} of ${formatNumber(this.#units.length)}` : "by";
     this.#title = `${label}, ${some} ${series.places ? "place" : "area"}${this.#units.length > ROWS ? "s" : ""}`;
   }
@@ -35,6 +36,6 @@ export class Ranking {
       bar.style.width = `${(100 * count) / this.#most}%`;
       return element("li", element("span", name), bar, element("span", `${formatNumber(count)} of ${formatNumber(people)}`));
     });
-    this.#container.replaceChildren(element("h2", this.#title), element("ol", ...items), NOTE);
+    this.#container.replaceChildren(element("h2", this.#title), element("ol", ...items), this.#note);
   }
 }

@@ -1,10 +1,10 @@
 // A region's map of where people live, and a form of files that previews each change.
 
 import { Choropleth } from "./choropleth.js";
+import { byId } from "./dom.js";
 import { formatNumber } from "./format.js";
 import { colourScale } from "./scale.js";
 
-const byId = (id) => document.getElementById(id);
 const BLUES = ["#f1f8f9", "#dcedf0", "#bfdfe4", "#9bccd4", "#72b4c0", "#4a99a8", "#2a7c8b"];
 
 async function drawMap({ api, geography: given, tiles }) {

@@ -1,17 +1,17 @@
-// The results page: one day and one outcome, shown on the map and the curve together.
+// The results page: one view, shown on the map and the curves together.
 
-import { keepView, readView } from "./address.js";
-import { Curve } from "./curve.js";
-import { element } from "./dom.js";
-import { dayLabel, formatNumber } from "./format.js";
+import { keepView, queryOf, readView } from "./address.js";
+import { AreaFinder } from "./area-finder.js";
+import { byId } from "./dom.js";
+import { dayLabel } from "./format.js";
+import { OutbreakCurves } from "./outbreak-curves.js";
 import { OutbreakMap } from "./outbreak-map.js";
-import { OUTCOMES } from "./outcomes.js";
 import { Player } from "./player.js";
 import { Ranking } from "./ranking.js";
 
-const byId = (id) => document.getElementById(id);
+const SELECTS = ["outcome", "scale", "of", "level"];
+const FEW_SCHOOLS = 60; // more would hide the map, so they wait to be asked for
 const settings = JSON.parse(byId("viewer-settings").textContent);
-const view = readView(location.search, settings.days);
 const answers = new Map();
 
 async function load(path) {
@@ -28,54 +28,110 @@ function report(error) {
   byId("trouble").hidden = false;
 }
 
-function makeView(geography) {
-  if (settings.view === "map") return new OutbreakMap(byId("map"), byId("legend"), geography, settings.tiles);
-  return settings.view ? new Ranking(byId("ranking"), geography) : null;
+/** What each part of the view may be, its default first. */
+function choicesFor({ outcomes, typical, summary }, { areas, groups, places }) {
+  const hasMap = settings.view === "map";
+  const schools = places.features.filter((place) => place.properties.kind === "school").length;
+  return {
+    outcome: outcomes.map(({ key }) => key).filter((key) => hasMap || key !== "arrival"),
+    scale: hasMap ? ["rate", "count"] : ["count"],
+    of: typical && summary.replicates > 1 ? ["mean", "typical"] : ["mean"],
+    level: groups.features.length > 1 ? ["areas", "groups"] : ["areas"],
+    schools: !hasMap || !schools ? [""] : schools > FEW_SCHOOLS ? ["hidden", "shown"] : ["shown", "hidden"],
+    area: ["", ...(hasMap ? [...areas.features, ...groups.features].map(({ properties }) => properties.id ?? properties.name) : [])],
+  };
+}
+
+/** Open while the outbreak is rising, when the map shows best where it comes from. */
+function openingDay({ median }) {
+  const peak = Math.max(...median);
+  return median.findIndex((count) => count >= peak / 5);
 }
 
 async function start() {
-  const [{ curves }, geography] = await Promise.all([load("results/"), load("geography/")]);
-  const map = makeView(geography);
-  const levels = byId("level");
-  const player = new Player(byId("day"), byId("play"), showDay);
-  const curve = new Curve(byId("curve"), settings.startDate, (day) => player.seek(day));
-  const chooser = byId("outcome");
+  const [results, geography] = await Promise.all([load("results/"), load("geography/")]);
+  const choices = choicesFor(results, geography);
+  const view = readView(location.search, settings.days, choices);
+  const pickArea = (id) => change({ area: id }).catch(report);
+  const map = settings.view === "map" ? new OutbreakMap(byId("map"), byId("legend"), geography, results.epicentres, settings, pickArea) : null;
+  const board = map ?? (settings.view && new Ranking(byId("ranking"), geography));
+  const finder = map && new AreaFinder(byId("find-area"), pickArea);
+  const player = new Player(byId("day"), byId("play"), byId("speed"), showDay);
+  const curves = new OutbreakCurves(results, settings.startDate, (day) => shown && player.seek(day));
+  let wanted = { ...view };
+  let shown = false;
+  let area = null;
 
   function showDay(day) {
     view.day = day;
-    map?.setDay(day);
-    curve.setDay(day);
-    const { median, low, high } = curves[view.outcome];
-    const range = low[day] === high[day] ? "" : `${formatNumber(Math.round(low[day]))} to ${formatNumber(Math.round(high[day]))}`;
-    byId("reading").replaceChildren(element("strong", formatNumber(median[day])), " ", range);
+    board?.setDay(day);
+    curves.setDay(day);
     byId("today").textContent = dayLabel(settings.startDate, day);
     byId("day").setAttribute("aria-valuetext", byId("today").textContent);
+    showPins();
     keepView(view);
   }
 
-  async function showOutcome(outcome) {
-    const { label, series } = OUTCOMES[outcome];
-    const sums = map && (await load(`${settings.view === "places" ? "places" : "areas"}/?series=${series}`));
-    if (chooser.value !== outcome) return; // another was chosen while this one loaded
-    Object.assign(view, { outcome, level: levels.value });
-    map?.setOutcome(OUTCOMES[outcome], sums, view.level);
-    curve.setOutcome(label, curves[outcome]);
-    byId("curve-title").textContent = `${label}, whole region`;
+  /** What a new note would be pinned to. A group of areas is not an area. */
+  function showPins() {
+    const pinned = view.level === "areas" ? area : null;
+    for (const [name, value, text] of [["day", view.day, byId("today").textContent], ["area", pinned?.id, pinned?.name]]) {
+      const box = byId(`pin-${name}`);
+      box.value = value ?? "";
+      box.nextElementSibling.textContent = `Pin to ${text}`;
+      box.disabled = box.parentElement.hidden = value === undefined;
+    }
+  }
+
+  async function change(changes) {
+    const asked = (wanted = { ...wanted, ...changes });
+    const outcome = results.outcomes.find(({ key }) => key === asked.outcome);
+    const path = `${settings.view === "places" ? "places" : "areas"}/?series=${outcome.series}&of=${asked.of}`;
+    const series = board && (await load(path));
+    if (asked !== wanted) return; // another was chosen while this one loaded
+    Object.assign(view, asked);
+    board?.setOutcome(outcome, series, view);
+    area = map?.choose(view.area);
+    view.area = wanted.area = area?.id ?? "";
+    finder?.show(map.units, area);
+    curves.setOutcome(outcome, view, area);
+    for (const name of SELECTS) byId(name).value = view[name];
+    byId("scale").disabled = view.outcome === "arrival";
+    byId("schools").checked = view.schools === "shown";
+    byId("trouble").hidden = true;
+    shown = true;
     showDay(player.day);
   }
 
-  chooser.append(...Object.entries(OUTCOMES).map(([key, { label }]) => new Option(label, key)));
-  chooser.value = view.outcome;
-  levels.hidden = geography.groups.features.length < 2;
-  levels.value = levels.hidden ? "areas" : view.level;
-  for (const select of [chooser, levels]) select.addEventListener("change", () => showOutcome(chooser.value).catch(report));
-  const { median } = curves.infectious;
-  // Open while the outbreak is rising, when the map shows best where it comes from.
-  const peak = Math.max(...median);
-  byId("day").value = view.day ?? median.findIndex((count) => count >= peak / 5);
-  await showOutcome(view.outcome);
-  for (const control of [byId("day"), byId("play"), chooser]) control.disabled = false;
+  /** A note or a table's row opens its day and area here. A picture is of the view on show. */
+  function follow(event) {
+    const link = event.target.closest("a");
+    if (link?.matches("[data-of-view]")) link.search = queryOf(view);
+    if (!link?.matches("[data-opens-map]") || event.type !== "click" || event.ctrlKey || event.metaKey) return;
+    event.preventDefault();
+    const { day, ...pinned } = readView(link.search, settings.days, { area: choices.area, level: choices.level });
+    player.seek(day ?? player.day);
+    change(pinned).catch(report);
+    byId("viewer").scrollIntoView();
+    byId("day").focus({ preventScroll: true });
+  }
+
+  byId("outcome").append(...results.outcomes.filter(({ key }) => choices.outcome.includes(key)).map(({ key, label }) => new Option(label, key)));
+  for (const name of [...SELECTS, "schools"]) byId(name).closest("label").hidden = choices[name].length < 2;
+  byId("day").value = view.day ?? openingDay(results.curves.infectious);
+  await change({});
+  for (const name of SELECTS) byId(name).addEventListener("change", ({ target }) => change({ [name]: target.value }).catch(report));
+  byId("schools").addEventListener("change", ({ target }) => change({ schools: target.checked ? "shown" : "hidden" }).catch(report));
+  byId("whole-region").addEventListener("click", () => pickArea("").then(() => byId("day").focus()));
+  for (const type of ["click", "auxclick", "contextmenu"]) document.addEventListener(type, follow);
+  document.addEventListener("htmx:afterSettle", showPins);
+  byId("controls").disabled = false;
   byId("viewer").removeAttribute("aria-busy");
 }
+
+const fullScreen = byId("full-screen");
+fullScreen.hidden = !document.fullscreenEnabled;
+fullScreen.addEventListener("click", () => (document.fullscreenElement ? document.exitFullscreen() : byId("viewer").requestFullscreen()));
+document.addEventListener("fullscreenchange", () => (fullScreen.textContent = document.fullscreenElement ? "Leave full screen" : "Full screen"));
 
 start().catch(report);

@@ -1,9 +1,11 @@
-// Colour classes and axis ticks, in round numbers.
+// Colour classes and axis ticks, in round numbers. engine/results/map_view.py makes the same
+// classes for downloads.
 
 import { formatNumber } from "./format.js";
 
 // Light to dark, so the order survives any kind of colour blindness.
 const RAMP = ["#fff3c9", "#fedd8c", "#fdb659", "#f58638", "#dd5127", "#ac2424", "#6b1124"];
+const SHARES_OF_TOP = [0.015, 0.06, 0.2, 0.44, 0.7, 1.1];
 const ZERO = "#ffffff";
 const MISSING = "#aab3b9";
 
@@ -13,34 +15,51 @@ export function roundUp(value) {
   return Number(([1, 2, 5, 10].find((step) => step * power >= value * 0.999999) * power).toPrecision(1));
 }
 
-export function ticks(largest, most) {
-  const step = Math.max(1, roundUp(Math.max(largest, 1) / most));
-  return Array.from({ length: Math.ceil(Math.max(largest, 1) / step) + 1 }, (_, n) => n * step);
+export function ticks(largest, most, leastStep = 1) {
+  const top = largest || 1;
+  const step = Math.max(leastStep, roundUp(top / most));
+  return Array.from({ length: Math.ceil(top / step) + 1 }, (_, n) => n * step);
 }
 
 /** One scale for a whole run, from each area's highest value, so a colour always means the same. */
-export function colourScale(peaks, ramp = RAMP) {
-  const reached = peaks.filter((peak) => peak > 0).sort((a, b) => a - b);
+export function colourScale(peaks, ramp = RAMP, isWhole = false) {
   // A few tiny areas can have huge rates, and must not wash out the rest.
-  const top = reached[Math.floor(0.9 * (reached.length - 1))] ?? 100;
-  const breaks = [0.015, 0.06, 0.2, 0.44, 0.7, 1.1].map((share) => roundish(share * top));
-  const edges = [0, ...breaks];
-  const label = (low, n) => {
-    if (n === 0) return `Under ${formatNumber(edges[1])}`;
-    return n + 1 < edges.length ? `${formatNumber(low)} to ${formatNumber(edges[n + 1])}` : `${formatNumber(low)} or more`;
-  };
+  const top = quantile(peaks.filter((peak) => peak > 0), 0.9) ?? 100;
+  let edges = [0, ...SHARES_OF_TOP.map((share) => roundish(share * top))];
+  if (isWhole) edges = [...new Set(edges.map((edge) => Math.max(1, Math.ceil(edge))))];
+  const labels = edges.map((low, n) => {
+    if (n + 1 === edges.length) return `${formatNumber(low)} or more`;
+    return low ? span(low, edges[n + 1] - (isWhole ? 1 : 0)) : `Under ${formatNumber(edges[1])}`;
+  });
+  return scaleOf(edges, spreadOver(ramp, edges), labels, { value: 0, label: "0" }, peaks);
+}
+
+/** For days of arrival: darkest where it came first. Infinity is not reached. */
+export function arrivalScale(days) {
+  const [first, late] = [0, 0.95].map((share) => quantile(days.filter(Number.isFinite), share) ?? 0);
+  const step = Math.ceil((late - first + 1) / RAMP.length);
+  const edges = Array.from({ length: Math.floor((late - first) / step) + 1 }, (_, n) => first + n * step);
+  const labels = edges.map((low, n) => `Day ${n + 1 < edges.length ? span(low, low + step - 1) : `${formatNumber(low)} or later`}`);
+  return scaleOf(edges, spreadOver(RAMP, edges).reverse(), labels, { value: Infinity, label: "Not reached" }, days);
+}
+
+function scaleOf(edges, colours, labels, none, values) {
   return {
     colour(value) {
       if (Number.isNaN(value)) return MISSING;
-      return value === 0 ? ZERO : ramp[edges.findLastIndex((edge) => value >= edge)];
+      return value === none.value ? ZERO : colours[edges.findLastIndex((edge) => value >= edge)];
     },
     legend: [
-      ...edges.map((low, n) => ({ colour: ramp[n], label: label(low, n) })).reverse(),
-      { colour: ZERO, label: "0" },
-      ...(peaks.some(Number.isNaN) ? [{ colour: MISSING, label: "No data" }] : []),
+      { colour: ZERO, label: none.label },
+      ...labels.map((label, n) => ({ colour: colours[n], label })),
+      ...(values.some(Number.isNaN) ? [{ colour: MISSING, label: "No data" }] : []),
     ],
   };
 }
+
+const quantile = (values, share) => values.sort((a, b) => a - b)[Math.floor(share * (values.length - 1))];
+const spreadOver = (ramp, edges) => edges.map((_, n) => ramp[Math.floor(((n + 1) * ramp.length) / edges.length) - 1]);
+const span = (low, high) => (low === high ? formatNumber(low) : `${formatNumber(low)} to ${formatNumber(high)}`);
 
 function roundish(value) {
   const power = 10 ** Math.floor(Math.log10(value));
