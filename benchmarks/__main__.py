@@ -5,7 +5,7 @@ import tempfile
 from importlib import import_module
 from pathlib import Path
 
-BENCHMARKS = ("replicate", "response", "worker", "preview", "building")
+BENCHMARKS = ("replicate", "response", "worker", "preview", "building", "map")
 
 all_met = True
 print("| Work | Measured | Target |\n| --- | --- | --- |")

@@ -1,0 +1,71 @@
+"""The results page on the demo region, in a real browser."""
+
+import json
+import os
+import shutil
+from collections.abc import Iterator
+from pathlib import Path
+
+from playwright.sync_api import Page, Request, sync_playwright
+
+from benchmarks.measuring import Row
+from tests.end_to_end.server import Server
+
+_SAMPLE = "Influenza from a school"
+# Plays from day 0 to the end, and counts the animation frames in which the day moved on.
+_PLAY = """() => new Promise((done) => {
+  const [slider, play] = ["day", "play"].map((id) => document.getElementById(id));
+  const times = [];
+  let day = slider.value;
+  const watch = (now) => {
+    if (slider.value !== day) times.push(now);
+    day = slider.value;
+    if (day === slider.max) done(times);
+    else requestAnimationFrame(watch);
+  };
+  play.click();
+  requestAnimationFrame(watch);
+})"""
+
+
+def measure(scratch: Path) -> Iterator[Row]:
+    if not (chromium := os.environ.get("SIMID_TEST_BROWSER") or shutil.which("chromium")):
+        yield Row("The map", "not run: it needs Chromium")
+        return
+    (folder := scratch / "map").mkdir()
+    server = Server(folder, {})
+    server.start("demo")
+    try:
+        password = json.loads((server.data / "demo-passwords.json").read_text())["manager"]
+        with sync_playwright() as playwright:
+            page = playwright.chromium.launch(executable_path=chromium).new_page()
+            page.goto(server.url)
+            page.get_by_label("Username").fill("manager")
+            page.get_by_label("Password").fill(password)
+            page.get_by_role("button", name="Sign in").click()
+            yield from measure_page(page)
+    finally:
+        server.stop()
+
+
+def measure_page(page: Page) -> Iterator[Row]:
+    requests: list[Request] = []
+    page.on("request", lambda request: requests.append(request))
+    page.get_by_role("link", name=_SAMPLE).click()
+    page.wait_for_selector("#viewer:not([aria-busy])", timeout=180_000)
+    size = sum(each.sizes()["responseBodySize"] for each in requests if "/api/" in each.url) / 1e6
+    areas, slider = page.locator("#area-names option").count(), page.get_by_role("slider")
+    work = f"The first map's data, {areas:,} areas and {slider.get_attribute('max')} days"
+    yield Row(work, f"{size:.2f} MB compressed", "under 1 MB", size < 1)
+
+    page.locator("#viewer").scroll_into_view_if_needed()
+    requests.clear()
+    for day in (50, 120, 0):
+        slider.fill(str(day))
+    page.get_by_label("Speed").select_option(label="Fastest")
+    times = page.evaluate(_PLAY)
+    yield Row("Requests while sliding and playing", str(len(requests)), "none", not requests)
+    rate = 1000 * (len(times) - 1) / (times[-1] - times[0])
+    slowest = min(1000 * 30 / (end - start) for start, end in zip(times, times[30:], strict=False))
+    measured = f"{rate:.0f} frames a second, {slowest:.0f} over the slowest 30 days"
+    yield Row("Playing the map, a day to each frame", measured, "at least 30", slowest >= 30)

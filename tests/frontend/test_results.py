@@ -1,0 +1,79 @@
+import re
+
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
+
+from engine.results.wording import story
+from simulations import lifecycle
+from simulations.notes import Note
+from tests.samples import CERTAIN, NO_SPREAD, named, network, run
+
+
+def told(results):
+    return " ".join(story(results.summary(), results.scenario))
+
+
+def test_the_summary_says_how_many_and_when():
+    star = network([(0, n) for n in range(1, 6)])
+    words = told(run(star, CERTAIN, index_cases=named(0), start_date="2027-03-13"))
+    assert words.startswith("6 people fall ill. The peak comes on 13 Mar 2027, when 6 people are")
+    assert "does not die out early" in words
+
+
+def test_the_summary_tells_of_fizzling_and_names_a_measure_that_never_started(town):
+    measure = {"kind": "close", "layers": ["school"], "start": {"total_reported": 200}, "days": 14}
+    results = run(town, NO_SPREAD, measures=[measure])
+    assert "dies out early in every replicate" in told(results)
+    sentence = results.scenario.measures[0].sentence().rstrip(".")
+    assert f"Measure 1 never started: “{sentence}”" in told(results)
+
+
+def test_a_test_run_is_provisional_and_then_stale(pages, draft, queue):
+    address = f"/simulations/{draft.pk}/"
+    lifecycle.try_out(draft)
+    queue.drain()
+    assert "<strong>Provisional.</strong>" in pages.get(address).text
+    lifecycle.save(draft, draft.scenario | {"days": 40})
+    assert "Provisional and out of date" in pages.get(address).text
+    lifecycle.run(draft)
+    queue.drain()
+    assert "Provisional" not in pages.get(address).text
+
+
+def test_areas_are_sorted_with_no_data_last(pages, finalized):
+    def rates(query):
+        table = pages.get(f"/simulations/{finalized.pk}/areas/?{query}").text
+        rows = table.split("<tbody>")[1].split("<tr>")[1:]
+        return [re.findall(r'number">(.*?)<', row)[2].replace(",", "") for row in rows]
+
+    *known, last = rates("sort=infections_per_100k&rows=all")
+    assert (len(known), last) == (11, "No data")
+    assert known == sorted(known, key=float, reverse=True)
+    assert (len(rates("sort=x")), len(rates("level=groups"))) == (10, 2)
+
+
+def test_a_refused_note_keeps_what_was_typed(pages, finalized):
+    page = pages.post(f"/simulations/{finalized.pk}/notes/", {"text": "Keep <me>", "day": 99}).text
+    assert "Enter a day from 0 to 30." in page
+    assert ">Keep &lt;me&gt;</textarea>" in page
+
+
+def test_a_participant_cannot_delete_anothers_note(client, finalized, users):
+    note = finalized.notes.create(author=users["owner"], text="Mine")
+    client.force_login(users["guest"])
+    assert "Delete note" not in client.get(f"/simulations/{finalized.pk}/").text
+    assert client.post(f"/simulations/{finalized.pk}/notes/{note.pk}/delete/").status_code == 403
+    assert Note.objects.exists()
+
+
+def test_queries_do_not_grow_with_notes(pages, finalized, users):
+    def queries():
+        with CaptureQueriesContext(connection) as captured:
+            pages.get(f"/simulations/{finalized.pk}/")
+        return len(captured)
+
+    queries()
+    few = queries()
+    for author in users.values():
+        finalized.notes.create(author=author, text="A note", day=3, area="001")
+    assert queries() == few
