@@ -100,8 +100,8 @@ def _costs(summary: dict[str, Any]) -> Table:
     return Table(
         "Costs and losses",
         "At the scenario’s prices. Medians need not add up.",
-        ["Item", "Median", "Range"],
-        [(label, [Cell(cell.figure), Cell(cell.range)]) for label, cell in figures],
+        ["Item", "Amount"],
+        [(label, [cell]) for label, cell in figures],
     )
 
 

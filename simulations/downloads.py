@@ -16,6 +16,7 @@ from engine.results.results import CAVEAT, Results
 from engine.results.wording import caption
 from engine.scenario.scenario import Scenario
 from engine.schema.yaml_text import dump_yaml
+from maps.models import Region
 from simulations import stored_results
 from simulations.models import Run
 
@@ -31,9 +32,12 @@ class Order(NamedTuple):
 
     def results(self, *, is_typical: bool = False) -> Results:
         results = stored_results.results_of(self.run, is_typical=is_typical)
-        if not self.run.is_test:
-            return results
-        name = f"{results.scenario.name} ({_PROVISIONAL})"
+        # Every file shows the name, so that carries what its reader must know.
+        name = results.scenario.name
+        if Region.objects.filter(slug=results.scenario.population, is_synthetic=True).exists():
+            name += " (synthetic region)"
+        if self.run.is_test:
+            name += f" ({_PROVISIONAL})"
         return replace(results, scenario=results.scenario.model_copy(update={"name": name}))
 
 
@@ -104,8 +108,10 @@ KINDS = {
     "xlsx": Kind("Excel", "The summary, curves and tables", ".xlsx", _XLSX, _xlsx),
     "csv": Kind("CSV", "Every table by day, zipped", "-csv.zip", "application/zip", _csv),
     "curves": Kind("Curves", "A PNG picture", "-curves.png", "image/png", _curves),
-    "map": Kind("Map", "A PNG picture of the day above", "-map.png", "image/png", _map, True),
-    "animation": Kind("Animation", "A GIF of the map above", "-map.gif", "image/gif", _map, True),
+    "map": Kind("Map", "A PNG of the day on show", "-map.png", "image/png", _map, True),
+    "animation": Kind(
+        "Animation", "A GIF, made in some seconds", "-map.gif", "image/gif", _map, True
+    ),
     "geojson": Kind("GeoJSON", _GIS, ".geojson", "application/geo+json", _geojson, True),
     "gpkg": Kind("GeoPackage", _GIS, ".gpkg", "application/geopackage+sqlite3", _geopackage, True),
     "scenario": Kind("Scenario", "YAML, with its provenance", ".yaml", "text/yaml", _scenario),

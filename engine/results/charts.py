@@ -134,6 +134,7 @@ def _outline(shape: Any) -> Outline:
 @contextmanager
 def captioned(figure: Figure, results: Results) -> Iterator[None]:
     """Adds the scenario's name and the caveat. Draw the figure within this."""
+    figure.set_layout_engine("constrained", w_pad=0.1, h_pad=0.08)
     name = textwrap.fill(results.scenario.name, 75)
     figure.suptitle(name, x=0.01, ha="left", color=INK, size=14, parse_math=False)
     figure.supxlabel(caption(results), x=0.01, ha="left", color=_MUTED, size=9)

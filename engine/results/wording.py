@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from engine.results.results import CAVEAT, Results
@@ -51,15 +52,15 @@ def share_of_replicates(share: float) -> str:
 def story(summary: dict[str, Any], scenario: Scenario) -> list[str]:
     """How many fall ill, when the peak comes, and the findings."""
     outcomes = summary["outcomes"]
-    size = f"{_people(outcomes['infections'], 'infection', 'infections')} in all."
+    size = f"{_people(outcomes['infections'], 'infection in all', 'infections in all')}."
     if outcomes["ill"]["mean"]:
         size = f"{_people(outcomes['ill'], 'person falls ill', 'people fall ill')}."
-    height = _people(outcomes["peak_infectious"], "person is", "people are")
+    height = _people(outcomes["peak_infectious"], "person is infectious", "people are infectious")
     if outcomes["peak_day"]["median"] == scenario.days:
-        peak = f"It is still rising on the last day. At most {height} infectious at once."
+        peak = f"It is still rising on the last day. By then {height}."
     else:
-        when = with_range(outcomes["peak_day"], lambda day: day_name(scenario, day))
-        peak = f"The peak comes on {when}, when {height} infectious."
+        when = _when(outcomes["peak_day"], scenario)
+        peak = f"The peak comes on {when}, when {height}."
     takes_off = (
         []
         if summary["share_died_out"]
@@ -69,7 +70,16 @@ def story(summary: dict[str, Any], scenario: Scenario) -> list[str]:
 
 
 def _people(figures: dict[str, float], one: str, many: str) -> str:
-    return f"{with_range(figures, count)} {one if count(figures['median']) == '1' else many}"
+    median, space, spread = with_range(figures, count).partition(" ")
+    return f"{median} {one if median == '1' else many}{space}{spread}"
+
+
+def _when(figures: dict[str, float], scenario: Scenario) -> str:
+    """The year is said once, unless the range runs into another."""
+    median, bracket, spread = with_range(figures, partial(day_name, scenario)).partition(" (")
+    if scenario.start_date and spread.count(year := median[-5:]) == 2:
+        spread = spread.replace(year, "")
+    return median + bracket + spread
 
 
 def findings(summary: dict[str, Any], scenario: Scenario) -> list[str]:
@@ -82,7 +92,7 @@ def findings(summary: dict[str, Any], scenario: Scenario) -> list[str]:
         capacity = f"{beds['capacity']:,} free{', assumed' if beds['is_assumed'] else ''}"
         sentence = f"{_BEDS[kind]} beds ({capacity}) "
         if beds["share_run_out"]:
-            when = with_range(beds["first_day"], lambda day: day_name(scenario, day))
+            when = _when(beds["first_day"], scenario)
             sentence += f"run out in {share_of_replicates(beds['share_run_out'])}, on {when}."
         else:
             sentence += "never run out."

@@ -175,6 +175,9 @@ def test_by_keyboard_alone(sign_in, finished, expected):
     mean = expected.by_area("infectious")[0, 14]
     expect(page.locator("#reading strong")).to_have_text(f"{mean:.0f}" if mean > 9 else f"{mean:g}")
     expect(page).to_have_url(re.compile("day=14.*scale=count.*area=001"))
+    for _ in range(5):  # past the map, its zoom and a button, with no stop at each school
+        page.keyboard.press("Tab")
+    expect(page.get_by_role("region", name="By age")).to_be_focused()
     page.get_by_role("button", name="Full screen").press("Enter")
     expect(page.locator(":fullscreen")).to_contain_text("not a forecast", use_inner_text=True)
 

@@ -28,6 +28,17 @@ def test_the_summary_tells_of_fizzling_and_names_a_measure_that_never_started(to
     assert f"Measure 1 never started: “{sentence}”" in told(results)
 
 
+def test_a_range_of_dates_repeats_the_year_only_if_it_changes(town):
+    def peak(start_date):
+        results = run(town, NO_SPREAD, start_date=start_date)
+        summary = results.summary()
+        summary["outcomes"]["peak_day"] |= {"low": 1, "median": 2, "high": 3}
+        return story(summary, results.scenario)[1]
+
+    assert "14 Mar 2027 (13 Mar to 15 Mar)" in peak("2027-03-13")
+    assert "31 Dec 2027 (30 Dec 2027 to 1 Jan 2028)" in peak("2027-12-30")
+
+
 def test_a_test_run_is_provisional_and_then_stale(pages, draft, queue):
     address = f"/simulations/{draft.pk}/"
     lifecycle.try_out(draft)

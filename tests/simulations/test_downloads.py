@@ -18,6 +18,7 @@ from engine.population.parts import texts
 from engine.results.map_pictures import MAX_FRAMES
 from engine.results.map_view import RAMP
 from engine.results.results import CAVEAT
+from maps.models import Region
 from maps.regions import add_region
 from simulations import lifecycle
 from simulations.downloads import KINDS
@@ -146,9 +147,11 @@ def test_the_scenario_opens_again_unchanged(finalized, download, tmp_path):
     assert f"# population_hash: {finalized.population.hash}" in comments
 
 
-def test_a_test_runs_files_say_that_they_are_provisional(draft, download, api, queue):
+def test_a_test_runs_files_say_what_they_are(draft, download, api, queue):
     lifecycle.try_out(draft)
     queue.drain()
+    Region.objects.update(is_synthetic=True)
+    assert b"(synthetic region)" in download("gpkg")
     assert "provisional" in sheets(download("xlsx"))["About"]["about"][0]
     assert b"provisional" in download("geojson")
     answer = api().get(f"/api/v1/simulations/{draft.pk}/downloads/scenario/")

@@ -90,12 +90,12 @@ export class Choropleth {
       if (!ofKind.length) continue;
       const options = { radius: ofKind.length > 100 ? 0.7 * radius : radius, renderer: this.#markers, className: markerClass(kind) };
       const markers = ofKind.map(({ geometry, properties: { name, members } }) =>
-        L.circleMarker(geometry.coordinates.toReversed(), options).bindTooltip(() =>
-          tooltip([name, members === undefined ? label : `${members.toLocaleString("en")} people`]),
-        ),
+        L.circleMarker(geometry.coordinates.toReversed(), options)
+          .bindTooltip(() => tooltip([name, members === undefined ? label : `${members.toLocaleString("en")} people`]))
+          .on("add", ({ target }) => target.getElement().setAttribute("tabindex", -1)), // or each is a stop for Tab
       );
       const row = element("li", classed(markerClass(kind), element("i")), label);
-      this.#places.set(kind, { layer: L.layerGroup(markers).addTo(this.#map), row });
+      this.#places.set(kind, { layer: L.featureGroup(markers).addTo(this.#map), row });
       this.#placeRows.append(row);
     }
   }
@@ -104,7 +104,7 @@ export class Choropleth {
     if (!this.#places.has(kind)) return;
     const { layer, row } = this.#places.get(kind);
     row.hidden = !isShown;
-    if (isShown) layer.addTo(this.#map);
+    if (isShown) layer.addTo(this.#map).bringToBack();
     else layer.remove();
   }
 

@@ -63,7 +63,7 @@ export class Curve {
         { width, height, role: "img", "aria-label": label },
         ...(unsure ? blocks(frame, "unsure", unsure.map(Number), MARGIN.top, y(0) - MARGIN.top) : []),
         ...this.#axes(frame, width),
-        ...strips.flatMap((strip, row) => stripOf(frame, strip, y(0) + 5 + row * STRIP)),
+        ...strips.flatMap((strip, row) => stripOf(frame, strip, y(0) + 8 + row * STRIP)),
         ...(bands ? [band("outer", bands.low, bands.high), band("inner", bands.lower_quartile, bands.upper_quartile)] : []),
         ...(limit === undefined ? [] : [svg("line", { class: "limit", x1: x(0), x2: x(lastDay), y1: y(limit), y2: y(limit) })]),
         path("median", line),
@@ -106,7 +106,7 @@ function blocks({ x, lastDay }, name, shares, y, height) {
 
 function makeFrame(width, height, lastDay, largest, strips, leastStep) {
   const foot = height - MARGIN.bottom;
-  const zero = foot - (strips ? 5 + strips * STRIP : 0);
+  const zero = foot - (strips ? 8 + strips * STRIP : 0);
   const levels = ticks(largest, Math.max(3, Math.min(7, zero / 32)), leastStep);
   const left = Math.max(MARGIN.left, ...levels.map((level) => 12 + 7 * formatNumber(level).length));
   const perDay = (width - left - MARGIN.right) / lastDay;
