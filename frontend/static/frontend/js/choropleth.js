@@ -6,7 +6,7 @@ const { L } = window;
 const EDGE = "#33434c";
 const MARKERS = {
   school: { label: "School", radius: 3 },
-  "care home": { label: "Care home", radius: 3.5 },
+  "care home": { label: "Care home", radius: 3 },
   hospital: { label: "Hospital", radius: 6 },
   epicentre: { label: "Epicentre", radius: 10 },
 };

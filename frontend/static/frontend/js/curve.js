@@ -4,7 +4,7 @@ import { svg } from "./dom.js";
 import { dateOf, formatNumber, shortDate } from "./format.js";
 import { ticks } from "./scale.js";
 
-const MARGIN = { top: 10, right: 12, bottom: 24, left: 48 };
+const MARGIN = { top: 10, right: 12, bottom: 24, left: 61 };
 const STRIP = 12;
 
 export class Curve {
