@@ -6,12 +6,14 @@ from django.contrib.auth.decorators import login_not_required
 from django.db import connection
 from django.http import HttpRequest, JsonResponse
 from django.views.decorators.cache import never_cache
+from django.views.decorators.http import require_safe
 
 from simid.celery import app
 
 
 @login_not_required
 @never_cache
+@require_safe
 def healthz(request: HttpRequest) -> JsonResponse:
     parts = {"database": _answers(_database), "queue": queue_is_up()}
     parts["worker"] = parts["queue"] and worker_is_up()

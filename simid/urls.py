@@ -21,7 +21,7 @@ api.register("data-issues", DataIssueViewSet, basename="data-issue")
 api_docs = SpectacularSwaggerSplitView.as_view(template_name="frontend/api_docs.html")
 
 urlpatterns = [
-    path("healthz", healthz),
+    path("healthz", healthz, name="healthz"),
     path("api/v1/schema/", SpectacularAPIView.as_view(), name="schema"),
     path("api/v1/docs/", api_docs, name="api-docs"),
     path("api/v1/", include((api.urls, "api"))),
