@@ -118,7 +118,7 @@ class AgeTable:
             return None
         shares = [float(f"{(number or 0) / column.scale:.15g}") for number in numbers]
         value, shown = dict(zip(map(band_name, ages), shares, strict=True)), self._shown[name]
-        if shown is not None and np.allclose(*(age_table(v)[:-1] for v in (value, shown)), 1e-9, 0):
+        if shown is not None and np.allclose(age_table(value)[:-1], age_table(shown)[:-1], 1e-9, 0):
             return shown
         return shares[0] if len(set(shares)) == 1 and name != "attack" else value
 
