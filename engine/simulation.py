@@ -23,17 +23,7 @@ from engine.results.results import Results
 from engine.results.tallies import Tallies
 from engine.scenario.scenario import Scenario
 
-_TABLES = {
-    "daily.csv": tables.write_daily,
-    "replicates.csv": tables.write_replicates,
-    "areas.csv": tables.write_areas,
-    "ages.csv": tables.write_ages,
-    "layers.csv": tables.write_layers,
-    "rt.csv": tables.write_rt,
-    "places.csv": tables.write_places,
-    "measures.csv": tables.write_measures,
-}
-_OUTPUT_FILES = {*_TABLES, "infections.csv", "curves.png", "map.png", "summary.json"}
+_OUTPUT_FILES = {*tables.TABLES, "infections.csv", "curves.png", "map.png", "summary.json"}
 
 # About a second's work, and enough chunks to share out and to show progress.
 _CONTACTS_PER_CHUNK = 100_000_000
@@ -157,7 +147,7 @@ def _write(results: Results, folder: Path) -> None:
     began = time.perf_counter()
     from engine.results import charts  # matplotlib is slow to import, and only this needs it
 
-    for name, write in _TABLES.items():
+    for name, write in tables.TABLES.items():
         write(results, folder / name)
     charts.draw_curves(results, folder / "curves.png")
     if results.population.has_geography:

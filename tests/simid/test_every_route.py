@@ -42,9 +42,13 @@ ROUTES = {
     **routes("withdraw-link reset-link reactivate", POST=MANAGERS),
     **routes("deactivate", GET_POST=MANAGERS),
     **routes("resolve-issue reopen-issue region-cancel preview", POST=MANAGERS),
-    **routes("simulation progress", GET_POST=VIEWERS),
+    **routes("simulation progress area-table notes", GET_POST=VIEWERS),
     **routes("edit invite", GET_POST=EDITORS),
     **routes("act copy cancel-running", POST=EDITORS),
+    **routes("delete-note", POST=OWNER | {"guest"}),  # who wrote it
+    **routes("api:simulation-note", DELETE=OWNER | {"guest"}),
+    **routes("api:simulation-notes", GET_POST=VIEWERS),
+    **routes("api:simulation-totals api:simulation-download", GET=VIEWERS),
     **routes("delete", GET_POST=OWNER),
     **routes("schema api-docs", GET=ANYBODY),
     **routes("api:api-root api:account-me api:simulation-presets api:region-geography", GET=USERS),
@@ -89,6 +93,7 @@ def arguments(users, finalized, region):
     upload = region.uploads.create(
         role="schools", name="x.csv", file=ContentFile(b"x", "x.csv"), size=1
     )
+    note = finalized.notes.create(author=users["guest"], text="Look here.")
     subjects = {
         "token": Token.objects.get(),
         "issue": DataIssue.objects.create(reporter=users["guest"], text="A school is missing."),
@@ -103,6 +108,8 @@ def arguments(users, finalized, region):
             "slug": [region.slug],
             "file_id": [upload.pk],
             "secret": ["new" if name == "register" else "again"],
+            **dict.fromkeys(["note", "note_id"], (note.pk,)),
+            "kind": ["scenario"],
             "action": list(lifecycle.ACTIONS),
         }
 
