@@ -48,6 +48,7 @@ def test_from_a_new_draft_to_a_shared_map(sign_in):
     page.get_by_label("Observation period").fill("90")
     page.get_by_role("button", name="Test run").click()
     expect(page.get_by_text(re.compile("provisional", re.IGNORECASE)).first).to_be_visible()
+    expect(page.get_by_role("button", name="Play")).to_be_enabled()
     page.get_by_role("button", name="Run and finalize").click()
     expect(page.get_by_role("button", name="Archive")).to_be_visible()
     expect(page.get_by_text("10 infectious, in École synthétique, Est")).to_be_visible()

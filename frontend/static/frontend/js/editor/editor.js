@@ -7,6 +7,8 @@ const byId = (id) => document.getElementById(id);
 const form = byId("editor");
 let pause;
 let wereOpen = [];
+let lastAsked; // the control that last asked for the fields to be rearranged
+let isEditedSince = false;
 
 function showWhatApplies() {
   const isByAge = byId("id_way").value === "attack_rate_by_age";
@@ -35,11 +37,24 @@ function setUp() {
 }
 
 form.addEventListener("input", ({ target }) => {
+  isEditedSince = true;
   showWhatApplies();
   if (target.name && !target.closest("div[hx-post]")) refreshSoon();
 });
+form.addEventListener("htmx:confirm", ({ target }) => {
+  if (target.id !== "preview") lastAsked = target;
+});
+form.addEventListener("htmx:beforeSend", ({ target }) => {
+  if (target.id !== "preview") isEditedSince = false;
+});
 form.addEventListener("htmx:beforeSwap", ({ detail }) => {
-  if (detail.target.id === "fields") wereOpen = [...form.querySelectorAll("details[id][open]")].map(({ id }) => id);
+  if (detail.target.id !== "fields") return;
+  wereOpen = [...form.querySelectorAll("details[id][open]")].map(({ id }) => id);
+  if (isEditedSince) {
+    // This answer would wipe out what was typed while it was on its way, so ask again.
+    detail.shouldSwap = false;
+    setTimeout(() => (lastAsked.matches("button") ? lastAsked.click() : htmx.trigger(lastAsked, "change")));
+  }
 });
 form.addEventListener("htmx:afterSettle", ({ target }) => {
   if (target.id !== "fields") return;
