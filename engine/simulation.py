@@ -25,8 +25,9 @@ from engine.scenario.scenario import Scenario
 
 _OUTPUT_FILES = {*tables.TABLES, "infections.csv", "curves.png", "map.png", "summary.json"}
 
-# About a second's work, and enough chunks to share out and to show progress.
-_CONTACTS_PER_CHUNK = 100_000_000
+# A second or two of work, and enough chunks to share out and to show progress.
+_CONTACTS_PER_CHUNK = 60_000_000
+_CONTACTS_PER_SEAT, _CONTACTS_PER_DAY = 25, 1000  # that take about as long
 _FEWEST_CHUNKS = 10
 
 Progress = Callable[[int], object]  # is told how many more replicates are done
@@ -72,6 +73,8 @@ def chunks(
 ) -> list[range]:
     """The replicates' numbers, cut into short pieces of work."""
     contacts = len(population.contacts.person) + len(population)
+    contacts += _CONTACTS_PER_SEAT * len(population.pools.seat_circle)
+    contacts += _CONTACTS_PER_DAY * scenario.days * (1 + 2 * len(scenario.measures))
     fitting = _CONTACTS_PER_CHUNK // contacts // (10 if with_line_list else 1)
     size = max(1, min(fitting, scenario.replicates // _FEWEST_CHUNKS, 2000))
     numbers = range(1, scenario.replicates + 1)
