@@ -4,7 +4,7 @@
     name: Influenza from a school
     start_date: 2027-01-11
     days: 180
-    replicates: 20
+    replicates: 10
     disease: &influenza
       preset: h1n1-2009
       transmission: {r0: 1.6}
@@ -15,7 +15,7 @@
     name: Influenza, with schools closed for four weeks
     start_date: 2027-01-11
     days: 180
-    replicates: 20
+    replicates: 10
     disease: *influenza
     index_cases: *in_a_school
     measures:

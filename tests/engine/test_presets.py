@@ -51,7 +51,7 @@ def test_a_preset_gives_its_r0_generation_time_and_severity(city, preset):
     days = round(2 * (latent + infectious + 2 * sd))
     start = [{"count": 1, "state": "exposed"}]
     early = scenario(
-        preset, {"immune": 0}, days=days, index_cases=start, replicates=round(1500 / r0**1.5)
+        preset, {"immune": 0}, days=days, index_cases=start, replicates=round(1500 / r0**2) + 8
     )
     cases = simulate(early, city, line_list=True).tallies.line_list.tolist()
     generation, day_of, offspring, intervals = {}, {}, {}, []
