@@ -43,17 +43,19 @@ def create(owner: User, values: Any, once: str = "") -> Simulation:
     return Simulation.objects.get_or_create(request_key=key, owner=owner, defaults=fields)[0]
 
 
-@transaction.atomic
 def save(simulation: Simulation, values: Any, revision: int | None = None) -> None:
     """With the `revision` that was edited, raise `EditedMeanwhileError` if there is a later one."""
-    fields = _fields(values)
-    current = Simulation.objects.select_for_update().filter(pk=simulation.pk).first()
-    if current and current.scenario == fields["scenario"] and current.status == Status.DRAFT:
-        return simulation.refresh_from_db()
-    if current and current.status == Status.DRAFT and revision not in (None, current.revision):
-        raise EditedMeanwhileError(current)
-    fields |= {"failure": "", "revision": F("revision") + 1}
-    return _move(simulation, Status.DRAFT, Status.DRAFT, "edited", **fields)
+    fields = _fields(values)  # before the transaction, which on SQLite holds up every writer
+    with transaction.atomic():
+        drafts = Simulation.objects.select_for_update().filter(status=Status.DRAFT)
+        current = drafts.filter(pk=simulation.pk).first()
+        if current and current.scenario == fields["scenario"]:
+            simulation.refresh_from_db()
+        elif current and revision not in (None, current.revision):
+            raise EditedMeanwhileError(current)
+        else:
+            fields |= {"failure": "", "revision": F("revision") + 1}
+            _move(simulation, Status.DRAFT, Status.DRAFT, "edited", **fields)
 
 
 def save_as(simulation: Simulation, owner: User) -> Simulation:
