@@ -68,10 +68,6 @@ class Simulation(models.Model):
         preset = PRESETS.get(self.scenario["disease"].get("preset"))
         return preset.title if preset else "Custom disease"
 
-    @property
-    def has_results(self) -> bool:
-        return self.status in (Status.FINALIZED, Status.ARCHIVED)
-
 
 class Run(models.Model):
     """A scenario and a population as they were when it was started, and then its results."""

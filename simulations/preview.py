@@ -5,7 +5,6 @@ from typing import Any
 
 from engine.models.network.solving import solve
 from engine.results import outcomes
-from engine.results.tallies import Tallies
 from simulations.scenarios import simulator_for
 
 MOST_DAYS = 730
@@ -20,7 +19,7 @@ def preview(values: Any) -> dict[str, Any]:
     with _one_at_a_time:
         simulator.use(solve(scenario, simulator.population, roughly=True))
         for replicate in range(1, _MOST_TRIES + 1):
-            tallies = Tallies.merged([simulator.run(range(replicate, replicate + 1))])
+            tallies = simulator.run(range(replicate, replicate + 1))
             if not outcomes.has_died_out(tallies)[0]:
                 break
     figures, spells = outcomes.per_replicate(tallies, scenario), tallies.spells.tolist()

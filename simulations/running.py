@@ -34,18 +34,18 @@ class RunWork:
 
     def do(self, job: Job, arguments: dict[str, Any]) -> bytes:
         simulator = _simulator_of(job)
-        simulator.use(Solution(*arguments["solution"]) if arguments["solution"] else None)
+        simulator.use(_solution_in(arguments))
         return simulator.run(range(arguments["first"], arguments["last"] + 1)).to_bytes()
 
     def finish(self, job: Job, parts: list[Part], outputs: Iterator[bytes]) -> Callable[[], None]:
         simulator = _simulator_of(job)
         tallies = Tallies.merged(map(Tallies.from_bytes, outputs))
-        solution = parts[0].arguments["solution"]
+        solution = _solution_in(parts[0].arguments)
         seconds = {"simulate": (timezone.now() - (job.started or job.created)).total_seconds()}
         results = Results(simulator.scenario, simulator.population, tallies, solution, seconds)
         # Areas are summed over replicates, so the typical one is run again to see it alone.
         number = typical_replicate(results)
-        simulator.use(Solution(*solution) if solution else None)
+        simulator.use(solution)
         store = prepare_to_store(job.run, results, simulator.run(range(number, number + 1)))
 
         def store_and_finalize() -> None:
@@ -56,6 +56,10 @@ class RunWork:
 
     def abandon(self, job: Job) -> None:
         lifecycle.return_to_draft(job.run, job.error)
+
+
+def _solution_in(arguments: dict[str, Any]) -> Solution | None:
+    return Solution(*arguments["solution"]) if arguments["solution"] else None
 
 
 def _simulator_of(job: Job) -> Simulator:

@@ -86,8 +86,9 @@ class Counter:
         cases = cases_so_far(outbreak)
         courses = outbreak.courses[: len(cases) * census.has_courses]
         ledger = Ledger(census.profiles, self._by_age[row], self._by_area, census.days)
-        totals = [counts[row] for counts in self._by_replicate.values()]
-        events.count_cases(ledger, cases, courses, *totals[:4])
+        names = ("by_layer", "unfinished", "chains", "by_year")
+        totals = [self._by_replicate[name][row] for name in names]
+        events.count_cases(ledger, cases, courses, *totals)
         self._by_replicate["offspring"][row] = outbreak.diary["offspring"][:-1]
         self._immune[row] = np.bincount(
             census.profiles["band"][immune], minlength=len(census.bands)
@@ -97,7 +98,7 @@ class Counter:
             self._add_absence(ledger, outbreak, response)
             self._add_medicines(ledger, row, response)
         if census.is_by_place:
-            self._add_by_place(cases, courses, totals[:4])
+            self._add_by_place(cases, courses, totals)
 
     def _add_absence(self, ledger: Ledger, outbreak: Outbreak, response: Response) -> None:
         cases = cases_so_far(outbreak)
