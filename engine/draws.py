@@ -47,6 +47,7 @@ class Draw(IntEnum):
     ACQUAINTANCE = 26
     VACCINE_TAKE = 27
     TIME_OF_DEATH = 28
+    UNCERTAIN_INPUT = 29
 
 
 @hot

@@ -36,6 +36,8 @@ INSTALLED_APPS = [
     "jobs",
     "maps",
     "simulations",
+    "comparisons",
+    "studies",
     "frontend",
 ]
 MIDDLEWARE = [

@@ -3,14 +3,18 @@ from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitVie
 from rest_framework.routers import DefaultRouter
 
 from accounts.api import AccountViewSet, RegistrationViewSet, TokenViewSet, UserViewSet
+from comparisons.api import ComparisonViewSet
 from data_issues.api import DataIssueViewSet
 from maps.api import RegionViewSet
 from simid.health import healthz
 from simulations.api import SimulationViewSet
+from studies.api import StudyViewSet
 
 api = DefaultRouter()
 api.include_format_suffixes = False
 api.register("simulations", SimulationViewSet)
+api.register("comparisons", ComparisonViewSet, basename="comparison")
+api.register("studies", StudyViewSet, basename="study")
 api.register("regions", RegionViewSet)
 api.register("users", UserViewSet)
 api.register("registrations", RegistrationViewSet, basename="registration")

@@ -1,8 +1,10 @@
-from frontend.urls import regions, results, simulations, workspace
+from frontend.urls import comparisons, regions, results, simulations, studies, workspace
 
 urlpatterns = [
     *workspace.urlpatterns,
     *regions.urlpatterns,
     *simulations.urlpatterns,
     *results.urlpatterns,
+    *comparisons.urlpatterns,
+    *studies.urlpatterns,
 ]
