@@ -95,9 +95,13 @@ def _do(step: Step) -> Callable[[], None]:
     if step.phase == Step.Phase.PART:
         output = work.do(job, step.arguments)
         return lambda: _record_part(step, output)
-    done = list(job.steps.filter(phase=Step.Phase.PART).defer("output").order_by("position"))
+    # If this step is being done twice, the next round's parts may be there already.
+    earlier = job.steps.filter(phase=Step.Phase.PART, pk__lt=step.pk)
+    done = list(earlier.defer("output").order_by("position"))
     outputs = (bytes(Step.objects.get(pk=each.pk).output) for each in done)  # one at a time
     store = work.finish(job, [Part(each.arguments, each.size) for each in done], outputs)
+    if isinstance(store, list):
+        return lambda: _add_steps(job, Step.Phase.PART, store)
 
     def finish() -> None:
         store()
@@ -122,8 +126,9 @@ def _record_part(step: Step, output: bytes) -> None:
 
 
 def _add_steps(job: Job, phase: Step.Phase, parts: list[Part]) -> None:
+    first = job.steps.filter(phase=phase).count()
     steps = Step.objects.bulk_create(
         Step(job=job, phase=phase, position=position, arguments=part.arguments, size=part.size)
-        for position, part in enumerate(parts)
+        for position, part in enumerate(parts, first)
     )
     transaction.on_commit(lambda: control.send(step.pk for step in steps))

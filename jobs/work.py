@@ -20,8 +20,13 @@ class Work(Protocol):
     def do(self, job: Job, arguments: dict[str, Any]) -> bytes:
         """Do one part. It may be done twice."""
 
-    def finish(self, job: Job, parts: list[Part], outputs: Iterator[bytes]) -> Callable[[], None]:
-        """Merge the outputs. The function returned stores them, in the job's last transaction."""
+    def finish(
+        self, job: Job, parts: list[Part], outputs: Iterator[bytes]
+    ) -> Callable[[], None] | list[Part]:
+        """Merge the outputs. The function returned stores them, in the job's last transaction.
+
+        Or return another round of at least one part, and be called again with every round's.
+        """
 
     def abandon(self, job: Job) -> None:
         """Clean up, in the transaction that marks the job failed or cancelled."""

@@ -1,0 +1,23 @@
+"""How much the workers can do at once."""
+
+from celery import current_app
+from django.core.cache import cache
+from kombu.exceptions import OperationalError
+
+_WAIT_SECONDS = 0.3
+_KEEP_SECONDS = 60
+
+
+def processes() -> int:
+    """Those of every worker that answers promptly, or 1 if none does."""
+    return cache.get_or_set("worker-processes", _count, _KEEP_SECONDS) or 1
+
+
+def _count() -> int:
+    try:
+        with current_app.connection_for_write() as queue:
+            queue.ensure_connection(max_retries=0)  # asking would wait for it without end
+            answers = current_app.control.inspect(timeout=_WAIT_SECONDS, connection=queue).stats()
+    except OperationalError:
+        return 0
+    return sum(each["pool"].get("max-concurrency", 1) for each in (answers or {}).values())
