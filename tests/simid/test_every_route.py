@@ -1,5 +1,6 @@
 """Every URL, as everybody. A route that is not in `ROUTES` fails here until it is."""
 
+from http.cookies import SimpleCookie
 from itertools import product
 
 import pytest
@@ -38,6 +39,7 @@ def test_every_route_is_known():
 
 def test_each_route_lets_in_those_it_should_and_nobody_else(users, arguments):
     wrong, sessions = [], {name: session_of(user) for name, user in users.items()}
+    client = APIClient()  # one for all: each new one lists the static files again
     for name, pattern in patterns():
         values = {key: arguments(name)[key] for key in pattern.pattern.regex.groupindex}
         addresses = [
@@ -46,7 +48,7 @@ def test_each_route_lets_in_those_it_should_and_nobody_else(users, arguments):
         ]
         methods = API_METHODS if addresses[0].startswith("/api/") else "GET POST"
         for address, method, who in product(addresses, methods.split(), sorted(ANYBODY)):
-            answer = ask(sessions.get(who, ""), method, address)
+            answer = ask(client, sessions.get(who, ""), method, address)
             if is_let_in(answer) != (who in ROUTES[name].get(method, ())):
                 wrong.append(f"{method} {address} as {who}: {answer.status_code}")
             # Those who cannot see a simulation are not told that it exists.
@@ -61,9 +63,9 @@ def session_of(user):
     return client.session.session_key
 
 
-def ask(session, method, address):
-    """Whatever it changes is undone."""
-    (client := APIClient()).cookies["sessionid"] = session
+def ask(client, session, method, address):
+    """With no cookie but the session's. Whatever it changes is undone."""
+    client.cookies = SimpleCookie({"sessionid": session})
     with transaction.atomic():
         answer = client.generic(method, address)
         transaction.set_rollback(True)
