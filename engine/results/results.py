@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 
 from engine.population.population import Population
 from engine.results import findings, outcomes
+from engine.results.drivers import drivers
 from engine.results.spread import spread
 from engine.results.tallies import AREA_SERIES, SERIES, STOCKS, Tallies, pick_series
-from engine.scenario.ages import AgeValues
 from engine.scenario.scenario import Scenario
 from engine.version import __version__
 
@@ -26,7 +26,7 @@ class Results:
     scenario: Scenario
     population: Population
     tallies: Tallies
-    solution: tuple[AgeValues, AgeValues] | None = None  # the hourly rate, and susceptibility
+    solution: tuple[Any, ...] | None = None  # the hourly rate, and susceptibility
     seconds: dict[str, float] = field(default_factory=dict)
 
     def __repr__(self) -> str:
@@ -74,7 +74,7 @@ class Results:
         scenario, tallies, figures = self.scenario, self.tallies, self.outcomes()
         figures["attack_rate"] = figures["infections"] / len(self.population)
         rt, is_complete = self.rt()
-        rate, susceptibility = self.solution or (None, None)
+        rate, susceptibility = (self.solution or (None, None))[:2]
         return {
             "version": SUMMARY_VERSION,
             "name": scenario.name,
@@ -95,6 +95,7 @@ class Results:
                 "complete": is_complete.tolist(),
             },
             "attack_rate_fit": findings.attack_rate_fit(tallies, scenario, self.population),
+            "drivers": drivers(scenario, tallies.replicates.tolist(), figures),
             "provenance": {
                 "scenario": scenario.to_dict(),
                 "solved_rate_per_hour": rate,

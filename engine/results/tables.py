@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from engine.files.output import csv_rows, inert, write_csv
 from engine.population.exporting import labels
 from engine.population.population import Population
+from engine.results.drivers import drawn
 from engine.results.results import Results
 from engine.results.tallies import AREA_SERIES, NO_END, SERIES, pick_series
 
@@ -36,6 +37,13 @@ def write_replicates(results: Results, path: Path) -> None:
         **results.outcomes(),
     }
     write_csv(path, list(columns), zip(*map(_cells, columns.values()), strict=True))
+
+
+def write_inputs(results: Results, path: Path) -> None:
+    replicates = results.tallies.replicates.tolist()
+    if inputs := drawn(results.scenario, replicates):
+        columns = (values.tolist() for values in inputs.values())
+        write_csv(path, ["replicate", *inputs], zip(replicates, *columns, strict=True))
 
 
 def write_ages(results: Results, path: Path) -> None:
@@ -131,6 +139,7 @@ def line_list_writer(
 TABLES = {
     "daily.csv": write_daily,
     "replicates.csv": write_replicates,
+    "inputs.csv": write_inputs,
     "areas.csv": write_areas,
     "ages.csv": write_ages,
     "layers.csv": write_layers,

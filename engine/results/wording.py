@@ -102,6 +102,8 @@ def findings(summary: dict[str, Any], scenario: Scenario) -> list[str]:
             what = f"started in only {share_of_replicates(share)}" if share else "never started"
             name = scenario.measures[measure["measure"] - 1].sentence().rstrip(".")
             sentences.append(f"Measure {measure['measure']} {what}: “{name}”.")
+    if scenario.disease.uncertain:
+        sentences.append(strongest_driver(summary["drivers"].get("infections", [])))
     for row in summary["attack_rate_fit"]:
         ages = "" if row["ages"] == "all" else f" at ages {row['ages']}"
         target = f"{row['target']:.1%}{' with no measures' if scenario.measures else ''}"
@@ -109,3 +111,13 @@ def findings(summary: dict[str, Any], scenario: Scenario) -> list[str]:
             f"The attack rate{ages} is {row['achieved']:.1%}, for a target of {target}."
         )
     return sentences
+
+
+def strongest_driver(drivers: list[dict[str, Any]]) -> str:
+    if not drivers or not drivers[0]["is_clear"]:
+        return "No uncertain input clearly moves the number of infections in these replicates."
+    first = drivers[0]
+    return (
+        f"The uncertain input that matters most is “{first['label']}”: infections average "
+        f"{count(first['when_low'])} when it is low, and {count(first['when_high'])} when high."
+    )

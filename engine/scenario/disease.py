@@ -2,13 +2,14 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import model_validator
+from pydantic import ModelWrapValidatorHandler, model_validator
 
 from engine.errors import suggestion
 from engine.scenario.ages import AgeValues, ByAge, ShareByAge, age_table
 from engine.scenario.calendar import Moment
 from engine.scenario.period import NO_TIME, LongPeriod, Period
 from engine.scenario.presets import PRESETS
+from engine.scenario.uncertain_section import UncertainSection
 from engine.schema.section import Section, refuse
 from engine.schema.values import COUNT, Days, Name, Number, Share
 
@@ -93,7 +94,11 @@ class Season(Section):
     peak: Moment
 
 
-class Disease(Section):
+class Disease(UncertainSection):
+    """Any number may be a range or a distribution, which is drawn for each replicate."""
+
+    WHOLE_NUMBERS = ("immune_count", "drift.every_days", "season.peak.day")
+
     preset: Name | None = None
     """A named disease, whose figures the other keys override."""
     transmission: Transmission
@@ -162,6 +167,11 @@ class Disease(Section):
         if (age_table(self.fatality) > age_table(self.symptomatic, 1))[:-1].any():
             refuse("fatality", "More would die than fall ill. Lower this or raise symptomatic.")
         return self
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _may_be_uncertain(cls, given: Any, validate: ModelWrapValidatorHandler[Self]) -> Self:
+        return cls.lifting_uncertainty(given, validate)
 
     def changes_to_preset(self) -> dict[str, Any]:
         """The fewest plain values that give this disease again."""

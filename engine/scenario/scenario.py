@@ -2,11 +2,14 @@
 
 import datetime
 import os
+import zlib
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
+from engine.draws import Draw, derive, uniform
 from engine.errors import InputError, Problem
 from engine.files.text import read_text
 from engine.scenario.calendar import Moment
@@ -104,6 +107,18 @@ class Scenario(Section):
     def replace(self, **changes: Any) -> "Scenario":
         """A checked copy with some top-level keys changed."""
         return self.from_dict({**self.to_dict(), **changes})
+
+    def draws(self, replicate: int) -> dict[str, float]:
+        """The disease's uncertain numbers in a replicate. Each depends on its key and the seed."""
+        key = derive(self.seed, replicate, Draw.UNCERTAIN_INPUT)
+        return {
+            name: each.quantile(uniform(derive(key, zlib.crc32(name.encode()))))
+            for name, each in self.disease.uncertain.items()
+        }
+
+    def at(self, values: Mapping[str, float]) -> "Scenario":
+        """A certain copy, with these of the disease's uncertain numbers and the rest's medians."""
+        return self.model_copy(update={"disease": self.disease.at(values)})
 
     def date_of(self, day: int) -> datetime.date | None:
         return self.start_date + datetime.timedelta(day - 1) if self.start_date else None

@@ -38,6 +38,8 @@ class Solution(NamedTuple):
 
     rate: AgeValues  # per hour of contact
     susceptibility: AgeValues = 1.0  # on top of the disease's own
+    # For each uncertain input that bears on them: some of its values, each with the two above.
+    by_input: dict[str, list[Any]] | None = None
 
 
 class Model(NamedTuple):

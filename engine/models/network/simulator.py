@@ -1,5 +1,6 @@
 """Replicates of one scenario on one population."""
 
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
@@ -8,6 +9,7 @@ from engine.draws import derive
 from engine.models.network import kernel
 from engine.models.network.counting import Census, Counter, line_list
 from engine.models.network.imports import Imports
+from engine.models.network.interpolation import solution_at
 from engine.models.network.model import Model, Solution, make_model
 from engine.models.network.outbreak import (
     Outbreak,
@@ -33,7 +35,15 @@ class Simulator:
         require_room(scenario.replicates, scenario.days, population)
         timetable.layer_settings(scenario, population)
         self.scenario, self.population = scenario, population
-        self._seeding = Seeding(scenario, population)
+        self._most_immune = {
+            key: uncertainty.quantile(1)
+            for key, uncertainty in scenario.disease.uncertain.items()
+            if key.startswith("immune")
+        }
+        # With the most that can be immune, so that no later draw leaves too few index cases.
+        self._seeding = Seeding(
+            scenario.at(self._most_immune) if self._most_immune else scenario, population
+        )
         self._imports = Imports(scenario, population)
         self._response = Response(scenario, population)
         self._solution: Solution | None = None
@@ -45,13 +55,14 @@ class Simulator:
             self._solution = solution
             vars(self).pop("model", None)
 
-    def run(self, replicates: range, *, with_line_list: bool = False) -> Tallies:
+    def run(self, replicates: Sequence[int], *, with_line_list: bool = False) -> Tallies:
         """Run these replicates, numbered from 1. Each is the same whatever is run beside it."""
         counter, line_lists = Counter(self._census, replicates), []
         for replicate in replicates:
             key = derive(self.scenario.seed, replicate)
-            start = self._seeding.draw(key)
-            outbreak = self._run_replicate(key, start)
+            model, seeding = self._as_drawn(replicate)
+            start = seeding.draw(key)
+            outbreak = self._run_replicate(model, key, start)
             counter.add(replicate, outbreak, self._response, start.immune)
             if with_line_list:
                 line_lists.append(line_list(replicate, cases_so_far(outbreak)))
@@ -60,11 +71,22 @@ class Simulator:
     def warm_up(self) -> None:
         """Load the compiled code now, so that each worker need not."""
         nobody, counter = np.empty(0, np.int32), Counter(self._census, range(1))
-        outbreak = self._run_replicate(derive(0), Start(nobody, nobody, 0), last_day=1)
+        outbreak = self._run_replicate(self.model, derive(0), Start(nobody, nobody, 0), last_day=1)
         counter.add(0, outbreak, self._response, nobody)
 
-    def _run_replicate(self, key: np.uint64, start: Start, last_day: int = 0) -> Outbreak:
-        model, response, levers = self.model, self._response, self._response.desk.levers
+    def _as_drawn(self, replicate: int) -> tuple[Model, Seeding]:
+        """With this replicate's values of the uncertain inputs."""
+        if not (draws := self.scenario.draws(replicate)):
+            return self.model, self._seeding
+        scenario, solution = self.scenario.at(draws), self._solution
+        model = make_model(scenario, self.population, solution and solution_at(solution, draws))
+        seeding = Seeding(scenario, self.population) if self._most_immune else self._seeding
+        return model._replace(has_courses=self.model.has_courses), seeding
+
+    def _run_replicate(
+        self, model: Model, key: np.uint64, start: Start, last_day: int = 0
+    ) -> Outbreak:
+        response, levers = self._response, self._response.desk.levers
         # It is kept for the next replicate only if this one ends with an empty agenda.
         outbreak, self._outbreak = self._outbreak or new_outbreak(model), None
         clear(outbreak, key, start.immune)
