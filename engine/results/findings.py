@@ -15,20 +15,27 @@ from engine.scenario.scenario import Scenario
 INTENSIVE_SHARE = 0.07  # assumed, of a hospital's beds
 
 
-def beds(tallies: Tallies, scenario: Scenario, population: Population) -> dict[str, Any]:
-    """For each kind whose capacity is known: whether, when and by how much demand passes it."""
+def capacities(scenario: Scenario, population: Population) -> dict[str, int]:
+    """The free beds of each kind for which that is known."""
     places, found = population.places, {}
     free = np.nansum(places.capacity[places.kind == "hospital"]) * (1 - OCCUPANCY)
     for kind, share in (("ward", 1 - INTENSIVE_SHARE), ("intensive_care", INTENSIVE_SHARE)):
-        given = getattr(scenario.beds, kind)
-        if given is None and not (free and scenario.disease.hospital):
-            continue
-        capacity = round(free * share) if given is None else given
+        if (given := getattr(scenario.beds, kind)) is not None:
+            found[kind] = given
+        elif free and scenario.disease.hospital:
+            found[kind] = round(free * share)
+    return found
+
+
+def beds(tallies: Tallies, scenario: Scenario, population: Population) -> dict[str, Any]:
+    """For each kind whose capacity is known: whether, when and by how much demand passes it."""
+    found = {}
+    for kind, capacity in capacities(scenario, population).items():
         over = outcomes.daily(tallies, kind) - capacity
         runs_out = over.max(axis=1) > 0
         found[kind] = {
             "capacity": capacity,
-            "is_assumed": given is None,
+            "is_assumed": getattr(scenario.beds, kind) is None,
             "share_run_out": float(runs_out.mean()),
             "first_day": spread((over > 0).argmax(axis=1)[runs_out]),
             "peak_over": spread(over.max(axis=1).clip(0)),

@@ -28,22 +28,36 @@ def daily(tallies: Tallies, series: str) -> NDArray[np.int64]:
 
 
 def per_replicate(tallies: Tallies, scenario: Scenario) -> dict[str, NDArray[Any]]:
-    infectious, counts = daily(tallies, "infectious"), tallies.by_replicate
-    totals = {name: daily(tallies, series).sum(axis=1) for name, series in _TOTALS.items()}
+    figures, counts = over_days(tallies, scenario, range(scenario.days + 1)), tallies.by_replicate
+    costs = {name: figures.pop(name) for name in list(figures) if "cost" in name}
     deaths = counts["by_year"][:, 1]
     years_left = age_table(scenario.costs.life_expectancy, np.nan)
     return {
-        "infections": daily(tallies, "new_infections").sum(axis=1),
-        "deaths": daily(tallies, "dead")[:, -1],
-        "peak_infectious": infectious.max(axis=1),
-        "peak_day": infectious.argmax(axis=1),
-        **totals,
-        "peak_ward": daily(tallies, "ward").max(axis=1),
-        "peak_intensive_care": daily(tallies, "intensive_care").max(axis=1),
+        **figures,
         "replacement_number": _replacement_number(counts["chains"].T),
         "died_out": has_died_out(tallies).astype(np.int64),
         "years_of_life_lost": np.where(deaths > 0, deaths * years_left, 0).sum(axis=1),
-        **_costs(totals, scenario),
+        **costs,
+    }
+
+
+def over_days(tallies: Tallies, scenario: Scenario, days: range) -> dict[str, NDArray[Any]]:
+    """Those of the outcomes that can be told for a part of the run."""
+
+    def within(series: str) -> NDArray[np.int64]:
+        return daily(tallies, series)[:, days.start : days.stop]
+
+    infectious, dead = within("infectious"), daily(tallies, "dead")
+    totals = {name: within(series).sum(axis=1) for name, series in _TOTALS.items()}
+    return {
+        "infections": within("new_infections").sum(axis=1),
+        "deaths": dead[:, days[-1]] - (dead[:, days[0] - 1] if days[0] else 0),
+        "peak_infectious": infectious.max(axis=1),
+        "peak_day": days[0] + infectious.argmax(axis=1),
+        **totals,
+        "peak_ward": within("ward").max(axis=1),
+        "peak_intensive_care": within("intensive_care").max(axis=1),
+        **_costs(totals, tallies, scenario, days),
     }
 
 
@@ -53,7 +67,9 @@ def _replacement_number(chains: NDArray[Any]) -> NDArray[np.float64]:
     return ratio(chains[Chain.TERTIARY], chains[Chain.SECONDARY] * is_known)
 
 
-def _costs(totals: dict[str, NDArray[np.int64]], scenario: Scenario) -> dict[str, NDArray[Any]]:
+def _costs(
+    totals: dict[str, NDArray[np.int64]], tallies: Tallies, scenario: Scenario, days: range
+) -> dict[str, NDArray[Any]]:
     price = scenario.costs
     parts = {
         "cost_of_doses": price.dose * totals["doses"],
@@ -63,8 +79,22 @@ def _costs(totals: dict[str, NDArray[np.int64]], scenario: Scenario) -> dict[str
         + price.intensive_care_day * totals["intensive_care_days"],
         "cost_of_lost_work": price.work_day * totals["work_days_lost"],
         "cost_of_lost_school": price.school_day * totals["school_days_lost"],
+        "cost_of_running": _cost_of_running(tallies, scenario, days),
     }
-    return {"cost": np.sum(list(parts.values()), axis=0), **parts}
+    school, work = tallies.by_replicate["kept_away"][..., days.start : days.stop].sum(axis=2).T
+    response = parts["cost_of_doses"] + parts["cost_of_drugs"] + parts["cost_of_running"]
+    response += price.school_day * school + price.work_day * work
+    return {"cost": np.sum(list(parts.values()), axis=0), **parts, "response_cost": response}
+
+
+def _cost_of_running(tallies: Tallies, scenario: Scenario, days: range) -> NDArray[np.float64]:
+    spells, prices = tallies.spells, np.array([each.cost_per_day for each in scenario.measures])
+    held = np.minimum(spells["last"], days[-1]) - np.maximum(spells["first"], max(days[0], 1)) + 1
+    order = np.argsort(tallies.replicates)
+    rows = order[np.searchsorted(tallies.replicates, spells["replicate"], sorter=order)]
+    costs = np.zeros(len(order))
+    np.add.at(costs, rows, held.clip(0) * prices[spells["measure"]])
+    return costs
 
 
 def is_still_going(tallies: Tallies) -> NDArray[np.bool_]:

@@ -69,6 +69,7 @@ def test_costs_and_years_of_life_lost():
         "cost_of_care": 3110,
         "cost_of_lost_work": 28,
         "cost_of_lost_school": 30,
+        "cost_of_running": 0,
         "cost": 3179,
     }
     assert results.outcomes()["years_of_life_lost"] == [33.5]

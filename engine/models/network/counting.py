@@ -1,5 +1,6 @@
 """From a replicate's cases to daily counts by age band and by area."""
 
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
@@ -57,7 +58,7 @@ class Census:
 class Counter:
     """Counts a batch of replicates."""
 
-    def __init__(self, census: Census, replicates: range) -> None:
+    def __init__(self, census: Census, replicates: Sequence[int]) -> None:
         self._census, self._replicates = census, replicates
         population, days, count = census.population, census.days, len(replicates)
         shape = (events.EVENTS if census.has_courses else events.PLAIN_EVENTS, days + 2)
@@ -76,6 +77,7 @@ class Counter:
                 "chains": [len(Chain)],
                 "by_year": [2, UNKNOWN_AGE + 1],
                 "offspring": [days + 1],
+                "kept_away": [2, days + 1],  # from school and work, by measures and not by illness
             }.items()
         }
 
@@ -95,12 +97,14 @@ class Counter:
         )
         self._spells += [(replicate, *spell) for spell in response.spells()]
         if census.has_courses:
-            self._add_absence(ledger, outbreak, response)
+            self._add_absence(ledger, row, outbreak, response)
             self._add_medicines(ledger, row, response)
         if census.is_by_place:
             self._add_by_place(cases, courses, totals)
 
-    def _add_absence(self, ledger: Ledger, outbreak: Outbreak, response: Response) -> None:
+    def _add_absence(
+        self, ledger: Ledger, row: int, outbreak: Outbreak, response: Response
+    ) -> None:
         cases = cases_so_far(outbreak)
         parts = [events.away_ill(cases, outbreak.courses[: len(cases)], ledger.days)]
         for people, first, last in response.absences():
@@ -109,6 +113,15 @@ class Counter:
         spells = np.concatenate([part.view(np.int64) for part in parts])
         order = np.argsort(spells.view(events.SPELL)["first"], kind="stable")
         events.count_absence(ledger, spells[order].view(events.SPELL), outbreak.fates)
+        if len(spells) > len(parts[0]):
+            if_only_ill = ledger._replace(
+                by_age=np.zeros_like(ledger.by_age), by_area=np.zeros_like(ledger.by_area)
+            )
+            illnesses = spells[order[order < len(parts[0])]].view(events.SPELL)
+            events.count_absence(if_only_ill, illnesses, outbreak.fates)
+            changes = (ledger.by_age - if_only_ill.by_age)[[events.OFF_SCHOOL, events.OFF_WORK]]
+            is_open = np.array([self._census.is_open[name] for name in ("school", "work")])
+            self._by_replicate["kept_away"][row] = changes[:, :-1].sum(axis=2).cumsum(1) * is_open
 
     def _add_medicines(self, ledger: Ledger, row: int, response: Response) -> None:
         for series, delivered in response.desk.delivered.items():

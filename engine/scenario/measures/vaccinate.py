@@ -72,7 +72,7 @@ class Vaccinate(Supply, Dose, Measure):
         timed = self.given("per_day", "daily_per_100000", "days", "stop") + ["start"] * (
             self.start != FROM_DAY_1
         )
-        timed += ["deliveries"] * bool(self.deliveries)
+        timed += [key for key in ("deliveries", "cost_per_day") if getattr(self, key)]
         if self.before_outbreak and timed:
             refuse(timed[0], "Vaccination before the outbreak is over by day 0. Remove this.")
         return self

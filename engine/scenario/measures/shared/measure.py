@@ -8,6 +8,7 @@ from pydantic import model_validator
 from engine.scenario.measures.shared.desk import Desk, Today
 from engine.scenario.measures.shared.folk import NO_PEOPLE, Aim, People
 from engine.scenario.measures.shared.trigger import THRESHOLDS, Trigger
+from engine.scenario.resources import Price
 from engine.scenario.words import counted, joined, layer_names, percent
 from engine.schema.section import Section, refuse
 from engine.schema.values import Days, Names
@@ -59,6 +60,8 @@ class Measure(Aim, _Kind):
     stop: Trigger | None = None
     repeat: bool = False
     """Whether it may switch on again."""
+    cost_per_day: Price = 0.0
+    """Of running it, beyond doses, drugs and days lost."""
 
     @model_validator(mode="after")
     def _can_start_and_stop(self) -> Self:
