@@ -1,22 +1,19 @@
 """Running a scenario's replicates in parallel processes."""
 
 import json
-import multiprocessing
 import os
-import signal
-import sys
 import time
-from collections import deque
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future, ProcessPoolExecutor
 from contextlib import ExitStack
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from engine.errors import InputError, Problem
 from engine.files.output import whole_folder
 from engine.models.network.simulator import Simulator
 from engine.models.network.solving import solve
+from engine.parallel import in_processes
 from engine.population.population import Population
 from engine.results import tables
 from engine.results.results import Results
@@ -24,18 +21,20 @@ from engine.results.tallies import Tallies
 from engine.scenario.scenario import Scenario
 
 _OUTPUT_FILES = {*tables.TABLES, "infections.csv", "curves.png", "map.png", "summary.json"}
+_OUTPUT_FILES |= {"briefing.pdf"}
 
 # A second or two of work, and enough chunks to share out and to show progress.
 _CONTACTS_PER_CHUNK = 60_000_000
 _CONTACTS_PER_SEAT, _CONTACTS_PER_DAY = 25, 1000  # that take about as long
 _FEWEST_CHUNKS = 10
 
+PopulationOrFolder = Population | str | os.PathLike[str] | None
 Progress = Callable[[int], object]  # is told how many more replicates are done
 
 
 def simulate(
     scenario: Scenario,
-    population: Population | str | os.PathLike[str] | None = None,
+    population: PopulationOrFolder = None,
     *,
     out: str | os.PathLike[str] | None = None,
     workers: int = 1,
@@ -47,8 +46,7 @@ def simulate(
     With `out`, write the output folder too; the line list then goes there and is not kept.
     """
     began = time.perf_counter()
-    if not isinstance(population, Population):
-        population = _open_population(population or scenario.population)
+    population = population_of(scenario, population)
     simulator = Simulator(scenario, population)
     with ExitStack() as cleanup:
         folder = None
@@ -72,16 +70,24 @@ def chunks(
     scenario: Scenario, population: Population, *, with_line_list: bool = False
 ) -> list[range]:
     """The replicates' numbers, cut into short pieces of work."""
-    contacts = len(population.contacts.person) + len(population)
-    contacts += _CONTACTS_PER_SEAT * len(population.pools.seat_circle)
-    contacts += _CONTACTS_PER_DAY * scenario.days * (1 + 2 * len(scenario.measures))
-    fitting = _CONTACTS_PER_CHUNK // contacts // (10 if with_line_list else 1)
-    size = max(1, min(fitting, scenario.replicates // _FEWEST_CHUNKS, 2000))
+    fitting = replicates_in_a_chunk(scenario, population) // (10 if with_line_list else 1)
+    size = max(1, min(fitting, scenario.replicates // _FEWEST_CHUNKS))
     numbers = range(1, scenario.replicates + 1)
     return [numbers[first : first + size] for first in range(0, len(numbers), size)]
 
 
-def _open_population(folder: str | os.PathLike[str] | None) -> Population:
+def replicates_in_a_chunk(scenario: Scenario, population: Population) -> int:
+    contacts = len(population.contacts.person) + len(population)
+    contacts += _CONTACTS_PER_SEAT * len(population.pools.seat_circle)
+    contacts += _CONTACTS_PER_DAY * scenario.days * (1 + 2 * len(scenario.measures))
+    return max(1, min(_CONTACTS_PER_CHUNK // contacts, 2000))
+
+
+def population_of(scenario: Scenario, given: PopulationOrFolder = None) -> Population:
+    """The one given, or else the one that the scenario names."""
+    if isinstance(given, Population):
+        return given
+    folder = given or scenario.population
     try:
         if folder is None:
             raise InputError("This is required. Name a population's folder.")
@@ -94,45 +100,11 @@ def _run_chunks(
     simulator: Simulator, workers: int, line_list: bool, on_progress: Progress
 ) -> Iterator[Tallies]:
     pieces = chunks(simulator.scenario, simulator.population, with_line_list=line_list)
-    if (workers := min(workers, len(pieces))) > 1:
-        parts = _in_processes(simulator, pieces, workers, line_list)
-    else:
-        parts = (simulator.run(piece, with_line_list=line_list) for piece in pieces)
-    for part in parts:
-        on_progress(len(part.replicates))
-        yield part
-
-
-def _in_processes(
-    simulator: Simulator, pieces: list[range], workers: int, line_list: bool
-) -> Iterator[Tallies]:
-    # A forked worker shares the population and the compiled code, but only Linux forks safely.
-    context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
-    pool = ProcessPoolExecutor(workers, context, _adopt, (simulator,))
-    under_way: deque[Future[Tallies]] = deque()
-    try:
-        for piece in pieces:
-            under_way.append(pool.submit(_run_adopted, piece, line_list))
-            if len(under_way) > 2 * workers:  # do not run far ahead of a slow reader
-                yield under_way.popleft().result()
-        while under_way:
-            yield under_way.popleft().result()
-    finally:
-        pool.shutdown(cancel_futures=True)
-
-
-_adopted: Simulator
-
-
-def _adopt(simulator: Simulator) -> None:
-    global _adopted
-    _adopted = simulator
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent answers Ctrl-C
-    signal.signal(signal.SIGTERM, signal.SIG_DFL)
-
-
-def _run_adopted(replicates: range, line_list: bool) -> Tallies:
-    return _adopted.run(replicates, with_line_list=line_list)
+    run = partial(simulator.run, with_line_list=line_list)
+    with in_processes(run, min(workers, len(pieces))) as run_each:
+        for part in run_each(pieces):
+            on_progress(len(part.replicates))
+            yield part
 
 
 def _writing_line_lists(

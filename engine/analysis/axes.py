@@ -1,0 +1,113 @@
+"""The values that a study tries for a key of the scenario."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Annotated, Any, get_args
+
+from engine.errors import InputError, Problem
+from engine.scenario.measures.shared.folk import Role
+from engine.scenario.naming import label
+from engine.scenario.scenario import Scenario
+from engine.schema.keys import leaves, steps, with_values
+from engine.schema.values import Checked, Number, Text
+
+MOST_VALUES = 100
+NOBODY_FIRST = "nobody"
+_FIXED = ("version", "name", "model", "population", "replicates", "seed")
+_NUMBER = Number(0, 1e15, percent=True)
+_STEPPED = re.compile(r"(\S+)\s+to\s+(\S+)(?:\s+by\s+(\S+))?")
+_HOW = "Write them like 10 to 50 by 10, or 7; 14; 28."
+
+Value = int | float | str
+
+
+class _Values(Checked):
+    def parse(self, given: Any) -> tuple[Value, ...]:
+        listed = _listed(given.strip()) if isinstance(given, str) else given
+        if not isinstance(listed, list | tuple):
+            listed = [listed]
+        values = tuple(dict.fromkeys(map(_value, listed[: MOST_VALUES + 1])))
+        if not 2 <= len(values) <= MOST_VALUES:
+            raise ValueError(f"Give 2 to {MOST_VALUES} different values. {_HOW}")
+        return values
+
+    def json_schema(self) -> dict[str, Any]:
+        return {"anyOf": [{"type": "string"}, {"type": "array"}]}
+
+
+Values = Annotated[tuple[Value, ...], _Values()]
+
+
+def _listed(text: str) -> list[Any]:
+    """A comma between digits may be a decimal mark, so it separates only with a space after it."""
+    if not (match := _STEPPED.fullmatch(text)):
+        return [each for each in re.split(r"\s*;\s*|,\s+", text) if each]
+    if not match[3]:
+        raise ValueError(f"Add the size of a step. {_HOW}")
+    first, last, step = map(_NUMBER.parse, match.groups())
+    if step == 0 or last <= first:
+        raise ValueError("Go from a lower number to a higher, by a step above 0.")
+    count = int(min((last - first) / step + 1e-9, MOST_VALUES)) + 1
+    return [float(f"{first + n * step:.12g}") for n in range(count)]
+
+
+def _value(given: Any) -> Value:
+    if isinstance(given, str) and not re.fullmatch(r"[\d.,]+(e-?\d+)?\s*%?", given.strip()):
+        return Text().parse(given)
+    number = _NUMBER.parse(given)
+    return int(number) if number % 1 == 0 else number
+
+
+@dataclass(frozen=True)
+class Choice:
+    key: str
+    label: str
+    value: float | None
+
+
+def choices(scenario: Scenario) -> list[Choice]:
+    """The numbers that a form can offer to vary, those of measures first."""
+    found: dict[str, float | None] = {}
+    for key, value in leaves(scenario.to_dict()):
+        is_number = isinstance(value, int | float) and not isinstance(value, bool)
+        if key.removeprefix("disease.") in scenario.disease.uncertain:
+            found[key] = None
+        elif is_number and not key.startswith((*_FIXED, "costs.life_expectancy")):
+            found[key] = value
+    for position, measure in enumerate(scenario.measures, 1):
+        if measure.is_before_outbreak:
+            del found[f"measures[{position}].start.day"]
+            del found[f"measures[{position}].start.delay_days"]
+        else:
+            found.setdefault(f"measures[{position}].days", None)
+    in_order = sorted(found, key=lambda k: steps(k)[1] if k.startswith("measures") else len(found))
+    return [Choice(key, label(key, scenario), found[key]) for key in in_order]
+
+
+def changed(values: dict[str, Any], changes: Mapping[str, Value]) -> dict[str, Any]:
+    """A scenario's plain values with these in place. They are not yet checked."""
+    for key in changes:
+        if key in _FIXED:
+            raise InputError(Problem(f"vary.{key}", "This cannot be varied. Choose another value."))
+    written = {k: _first(v) if k.endswith(".priority") else v for k, v in changes.items()}
+    try:
+        return with_values(values, written)
+    except LookupError as error:
+        message = "The scenario has no such value. Name one like measures[1].start.day."
+        raise InputError(Problem(f"vary.{error.args[0]}", message)) from None
+
+
+def _first(group: Value) -> list[dict[str, Value]]:
+    """An age band or a role, as a campaign's `priority`."""
+    if group == NOBODY_FIRST:
+        return []
+    return [{"roles" if group in get_args(Role) else "ages": group}]
+
+
+def described(changes: Mapping[str, Value], scenario: Scenario) -> str:
+    return "; ".join(f"{label(key, scenario)} {shown(value)}" for key, value in changes.items())
+
+
+def shown(value: Value) -> str:
+    return value if isinstance(value, str) else f"{value:,.12g}"

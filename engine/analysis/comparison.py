@@ -1,0 +1,172 @@
+"""Plans beside a baseline."""
+
+import datetime
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.analysis import comparison_wording, estimates
+from engine.analysis.common_ground import check_comparable, common_days
+from engine.results import outcomes
+from engine.results.drivers import drivers
+from engine.results.results import CAVEAT, Results
+from engine.scenario.differences import differences
+from engine.scenario.naming import label
+from engine.scenario.scenario import Scenario
+
+__all__ = ["Comparison", "check_comparable", "without_measures"]
+
+SUMMARY_VERSION = 1
+NO_RESPONSE = "No response"
+
+Outcomes = dict[str, NDArray[Any]]
+
+
+def without_measures(scenario: Scenario) -> Scenario:
+    return scenario.replace(name=NO_RESPONSE, measures=[])
+
+
+class Comparison:
+    """Of two to six results. The first is the baseline."""
+
+    def __init__(self, results: Sequence[Results]) -> None:
+        self.results = tuple(results)
+        check_comparable([(each.scenario, each.population) for each in results])
+        scenarios = [each.scenario for each in results]
+        self.days = common_days(scenarios)
+        names = [each.name for each in scenarios]
+        self.names = [
+            f"{name} ({position})" if names.count(name) > 1 else name
+            for position, name in enumerate(names, 1)
+        ]
+
+    def __repr__(self) -> str:
+        return f"<Comparison of {', '.join(map(repr, self.names))}>"
+
+    @cached_property
+    def dates(self) -> list[datetime.date | None]:
+        dated = (n for n, each in enumerate(self.results) if each.scenario.start_date)
+        plan = next(dated, 0)
+        return [self.results[plan].scenario.date_of(day) for day in self.days[plan]]
+
+    @property
+    def is_whole(self) -> bool:
+        """Whether no run has days that another lacks."""
+        return all(len(self.days[0]) == each.scenario.days + 1 for each in self.results)
+
+    def is_paired(self, plan: int) -> bool:
+        """Whether each of its replicates met the same luck as the baseline's."""
+        baseline, own = self.results[0], self.results[plan]
+        is_same_people = own.population.hash == baseline.population.hash
+        return is_same_people and own.scenario.seed == baseline.scenario.seed
+
+    def daily(self, plan: int, series: str) -> NDArray[np.int64]:
+        """As (replicates, common days). `infections` is the running total over those."""
+        if series == "infections":
+            return self.daily(plan, "new_infections").cumsum(axis=1)
+        return self.results[plan].daily(series)[:, self.days[plan]]
+
+    def by_area(self, plan: int, series: str) -> NDArray[np.float64]:
+        """Means, as (areas in the baseline's order, common days)."""
+        ids, own = self.results[0].population.areas.id, self.results[plan]
+        order = np.argsort(own.population.areas.id)
+        rows = order[np.searchsorted(own.population.areas.id, ids, sorter=order)]
+        return own.by_area(series)[rows][:, self.days[plan]]
+
+    def summary(self) -> dict[str, Any]:
+        """The content of comparison.json. Each difference is the plan less the baseline."""
+        scenarios = [each.scenario for each in self.results]
+        plans = [self._plan(plan) for plan in range(len(scenarios))]
+        currency = scenarios[0].costs.currency
+        return {
+            "version": SUMMARY_VERSION,
+            "caveat": CAVEAT,
+            "currency": currency,
+            "people": len(self.results[0].population),
+            "findings": comparison_wording.findings(plans, currency),
+            "notes": comparison_wording.notes(self.results, plans, self.days),
+            "inputs": [
+                {"key": key, "label": label(key), "values": values}
+                for key, *values in differences(*scenarios)
+                if key != "name"
+            ],
+            "plans": plans,
+        }
+
+    @cached_property
+    def _outcomes(self) -> list[Outcomes]:
+        if self.is_whole:
+            return [each.outcomes() for each in self.results]
+        found = [
+            outcomes.over_days(each.tallies, each.scenario, days)
+            for each, days in zip(self.results, self.days, strict=True)
+        ]
+        for figures, days in zip(found, self.days, strict=True):
+            figures["peak_day"] += self.days[0][0] - days[0]  # as the baseline counts days
+        return found
+
+    @cached_property
+    def _paired_replicates(self) -> int:
+        """Those that all the paired plans have, so that the table's figures add up."""
+        plans = filter(self.is_paired, range(len(self.results)))
+        return min(len(self.results[plan].tallies.replicates) for plan in plans)
+
+    def _compared(self, plan: int) -> Outcomes:
+        count = self._paired_replicates if self.is_paired(plan) else None
+        return {name: values[:count] for name, values in self._outcomes[plan].items()}
+
+    def _plan(self, plan: int) -> dict[str, Any]:
+        own, baseline, is_paired = self._compared(plan), self._compared(0), self.is_paired(plan)
+        results, count = self.results[plan], len(own["infections"])
+        is_alike = results.scenario.disease.uncertain == self.results[0].scenario.disease.uncertain
+        changes = {name: own[name] - baseline[name] for name in own} if is_paired else {}
+        numbers = results.tallies.replicates[:count].tolist()
+        return {
+            "name": self.names[plan],
+            "replicates": count,
+            "is_paired": is_paired,
+            "measures": [measure.sentence() for measure in results.scenario.measures],
+            "outcomes": {name: _outcome(own[name], baseline[name], is_paired) for name in own},
+            "cost_per_averted": {
+                name: _cost_per_averted(own, baseline, name, is_paired, results.scenario)
+                for name in ("infections", "deaths")
+            },
+            "drivers": drivers(results.scenario, numbers, changes) if changes and is_alike else {},
+        }
+
+
+def _outcome(own: NDArray[Any], baseline: NDArray[Any], is_paired: bool) -> dict[str, Any]:
+    """Replicates in which it is not known are left out."""
+    is_mine, is_theirs = ~np.isnan(own), ~np.isnan(baseline)
+    if is_paired:
+        is_mine = is_theirs = is_mine & is_theirs
+    own, baseline = own[is_mine], baseline[is_theirs]
+    if not (len(own) and len(baseline)):
+        unknown = dict.fromkeys(["mean", "low", "high"])
+        return {"mean": None, "difference": unknown, "share_lower": None, "share_same": None}
+    lower, same = estimates.shares(own, baseline, is_paired=is_paired)
+    return {
+        "mean": estimates.estimate(own)["mean"],
+        "difference": estimates.differences(own, baseline, is_paired=is_paired).estimate(),
+        "share_lower": round(lower, 6),
+        "share_same": round(same, 6),
+    }
+
+
+def _cost_per_averted(
+    own: Outcomes, baseline: Outcomes, name: str, is_paired: bool, scenario: Scenario
+) -> dict[str, Any]:
+    """The added total cost, over the number averted."""
+    both = estimates.differences(
+        [-own[name], own["cost"]], [-baseline[name], baseline["cost"]], is_paired=is_paired
+    )
+    ratio = both.ratio() if both.means[0] > 0 else None
+    if ratio is None:
+        verdict = "unclear" if both.means[0] > 0 else "none"
+    else:
+        verdict = "saves" if ratio["mean"] < 0 else "costs"
+    found = {"verdict": verdict, **(ratio or dict.fromkeys(["mean", "low", "high"]))}
+    return found | {"words": comparison_wording.price(found, scenario.costs.currency)}

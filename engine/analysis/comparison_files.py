@@ -1,0 +1,27 @@
+"""A comparison as a table."""
+
+from pathlib import Path
+
+from engine.analysis.comparison import Comparison
+from engine.files.output import inert, write_csv
+
+_HEADINGS = ["scenario", "outcome", "mean", "difference", "difference_low", "difference_high"]
+
+
+def write_table(comparison: Comparison, path: Path) -> None:
+    """What is not known stays empty."""
+    rows = (
+        (
+            inert(plan["name"]),
+            name,
+            figures["mean"],
+            *figures["difference"].values(),
+            figures["share_lower"],
+            figures["share_same"],
+            plan["replicates"],
+            int(plan["is_paired"]),
+        )
+        for plan in comparison.summary()["plans"]
+        for name, figures in plan["outcomes"].items()
+    )
+    write_csv(path, [*_HEADINGS, "share_lower", "share_same", "replicates", "paired"], rows)

@@ -1,0 +1,55 @@
+"""Estimates as people read them."""
+
+import math
+
+from engine.analysis.estimates import Estimate, is_clear, negated
+from engine.analysis.figures import FIGURES, MONEY
+
+_LARGE = ((1e12, " trillion"), (1e9, " billion"), (1e6, " million"))
+
+
+def amount(value: float, *, signed: bool = False) -> str:
+    """To three figures, since chance leaves the rest meaningless."""
+    size, word = float(f"{abs(value):.3g}"), ""
+    for unit, name in _LARGE:
+        if size >= unit:
+            size, word = size / unit, name
+    decimals = max(0, (2 if word else 1) - math.floor(math.log10(size))) if size else 0
+    digits = f"{size:,.{min(decimals, 4)}f}"
+    digits = digits.rstrip("0").rstrip(".") if "." in digits else digits
+    sign = "" if digits == "0" else "−" if value < 0 else "+" * signed
+    return sign + digits + word
+
+
+def interval(estimate: Estimate, *, signed: bool = False) -> str:
+    """Empty if there is none to show."""
+    if estimate["low"] == estimate["high"]:
+        return ""
+    return " to ".join(amount(estimate[end], signed=signed) for end in ("low", "high"))
+
+
+def with_interval(estimate: Estimate, unit: str) -> str:
+    ends = interval(estimate)
+    return f"{amount(estimate['mean'])} {unit}" + (f" ({ends})" if ends else "")
+
+
+def change(difference: Estimate, figure: str, currency: str) -> str:
+    """Such as `1,200 fewer infections (900 to 1,500)`."""
+    noun = FIGURES[figure].lower()
+    if not any(difference.values()):
+        return f"no change in {noun}"
+    if difference["low"] is not None and not is_clear(difference):
+        return f"no clear change in {noun} ({interval(difference, signed=True)})"
+    is_less = difference["mean"] < 0
+    if figure in MONEY:
+        unit = f"{currency} {'less' if is_less else 'more'} in {noun}"
+    elif figure == "peak_infectious":
+        unit = f"{'fewer' if is_less else 'more'} people infectious at the peak"
+    else:
+        unit = f"{'fewer' if is_less else 'more'} {noun}"
+    return with_interval(negated(difference) if is_less else difference, unit)
+
+
+def percent(share: float) -> str:
+    """Never rounded to all or none."""
+    return f"{share if share in (0, 1) else min(max(share, 0.01), 0.99):.0%}"

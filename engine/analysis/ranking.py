@@ -1,0 +1,99 @@
+"""Which plans to keep, from a few replicates of each."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import islice
+
+import numpy as np
+
+from engine.analysis.study import Sample
+
+SURE = 0.95  # the share of replicates in which a plan must stay within the beds
+_NEARLY_SURE = 0.75
+
+
+@dataclass(frozen=True)
+class Goal:
+    outcome: str  # the figure to keep low, and to set against cost
+    budget: float | None
+    stocks: Mapping[str, int]  # by figure
+    beds: Mapping[str, int]  # by kind
+    is_to_fit_beds: bool
+
+    def excess(self, sample: Sample, *, leniently: bool = False) -> float:
+        """How far over its limits a plan is, as a share of them. A stock must never run out."""
+        cost = sample["response_cost"]
+        doubt = leniently * cost.std() / np.sqrt(len(cost))
+        used: list[tuple[float, float]] = [
+            (sample[name].max(), stock) for name, stock in self.stocks.items()
+        ]
+        used += [] if self.budget is None else [(cost.mean() - doubt, self.budget)]
+        return max([0.0, *((amount - limit) / max(limit, 1) for amount, limit in used)])
+
+    def share_within_beds(self, sample: Sample) -> float | None:
+        return float(np.mean(self._beds_over(sample) <= 0)) if self.beds else None
+
+    def is_met(self, sample: Sample) -> bool:
+        fits = not self.is_to_fit_beds or (self.share_within_beds(sample) or 0) >= SURE
+        return fits and not self.excess(sample)
+
+    def score(self, sample: Sample, *, leniently: bool = False) -> tuple[float, float, float]:
+        """Lower is better. Among plans that do equally well, the cheaper wins."""
+        miss = sample[self.outcome].mean()
+        if self.is_to_fit_beds:
+            share = _NEARLY_SURE if leniently else SURE
+            miss = max(np.quantile(self._beds_over(sample), share, method="inverted_cdf"), 0)
+        return self.excess(sample, leniently=leniently), miss, sample["response_cost"].mean()
+
+    def _beds_over(self, sample: Sample) -> np.ndarray:
+        return np.max([sample[f"peak_{kind}"] - free for kind, free in self.beds.items()], axis=0)
+
+
+def best_first(samples: Mapping[int, Sample], goal: Goal, *, leniently: bool = False) -> list[int]:
+    return sorted(samples, key=lambda point: goal.score(samples[point], leniently=leniently))
+
+
+def frontier(samples: Mapping[int, Sample], outcome: str) -> list[int]:
+    """The plans that no cheaper one does as well as, cheapest first."""
+    places = {p: (s["response_cost"].mean(), s[outcome].mean()) for p, s in samples.items()}
+    found: list[int] = []
+    for point in sorted(places, key=places.__getitem__):
+        if not found or places[point][1] < places[found[-1]][1]:
+            found.append(point)
+    return found
+
+
+def survivors(samples: Mapping[int, Sample], goal: Goal, count: int) -> list[int]:
+    """Mostly the best for the goal, some that may yet prove so, and a spread of the frontier."""
+    best, hopeful = best_first(samples, goal), best_first(samples, goal, leniently=True)
+    return _in_turn([best, hopeful, _spread(samples, goal, best[0])], count)
+
+
+def finalists(samples: Mapping[int, Sample], goal: Goal, count: int) -> list[int]:
+    """The best first. The frontier has most places, since it is what is shown."""
+    best = best_first(samples, goal)
+    spread = _spread(samples, goal, best[0])
+    kept = _in_turn([best, spread, spread], count)
+    return [point for point in best if point in kept]
+
+
+def _in_turn(orders: Sequence[Sequence[int]], count: int) -> list[int]:
+    """Each order in turn gives its first that is not yet taken."""
+    kept: list[int] = []
+    for order in list(orders) * count:
+        kept += islice((point for point in order if point not in kept), 1)
+    return kept[:count]
+
+
+def _spread(samples: Mapping[int, Sample], goal: Goal, best: int) -> list[int]:
+    """The frontier's plans, each as far as can be from `best` and from those before it."""
+    points = [best, *frontier(samples, goal.outcome)]
+    places = np.array(
+        [[samples[p][n].mean() for n in ("response_cost", goal.outcome)] for p in points]
+    )
+    places /= np.ptp(places, axis=0).clip(1e-12)
+    distance, order = np.hypot(*(places - places[0]).T), []
+    while distance.max() > 0:
+        order.append(points[farthest := int(distance.argmax())])
+        distance = np.minimum(distance, np.hypot(*(places - places[farthest]).T))
+    return order

@@ -1,0 +1,196 @@
+"""The best of many plans, found with few replicates and reported on fresh ones."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from itertools import product
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, model_validator
+
+from engine.analysis import axes, ranking, search_wording
+from engine.analysis.schedule import representative_order, schedule
+from engine.analysis.study import Done, Record, Sample, Study, Trial, means, require_few_points
+from engine.errors import InputError, Problem
+from engine.population.population import Population
+from engine.results.findings import capacities
+from engine.scenario.scenario import Scenario
+from engine.schema.keys import steps
+from engine.schema.section import Section, refuse
+from engine.schema.values import Count, Name, Number, one_or_more
+
+Position = Annotated[int, Number(1, 1000, "a measure's position", whole=True)]
+Option = Mapping[str, axes.Value] | None  # for one measure: its changes, or None to leave it out
+
+
+class Search(Section):
+    """The candidates are the scenario's own measures."""
+
+    aim: Literal["infections", "admissions", "deaths", "beds"] = "infections"
+    """The fewest of these, or the cheapest plan that stays within the beds."""
+    budget: Annotated[float, Number(0, 1e15, "an amount")] | None = None
+    """The most for the mean `response_cost`."""
+    doses: Count | None = None
+    courses: Count | None = None
+    optional: Annotated[tuple[Position, ...], BeforeValidator(one_or_more)] = ()
+    """The measures that may be left out."""
+    vary: dict[Name, axes.Values] = {}
+
+    @model_validator(mode="after")
+    def _has_a_choice(self) -> Self:
+        for key in self.vary:
+            if _measure_of(key) is None:
+                refuse(f"vary.{key}", "Only measures can differ, as in measures[1].start.day.")
+        if not (self.vary or self.optional):
+            refuse("vary", "Give a measure some values to try, or let it be left out.")
+        return self
+
+    def on(self, scenario: Scenario, population: Population) -> Study:
+        return _SearchStudy(self, scenario, population)
+
+
+def _measure_of(key: str) -> int | None:
+    match steps(key):
+        case ["measures", int(number), _, *_]:
+            return number
+    return None
+
+
+@dataclass(frozen=True)
+class _Standing:
+    waiting: list[Trial]
+    rough: dict[int, Sample]  # each plan as it was when last tried
+    finalists: list[int]
+
+
+class _SearchStudy(Study):
+    """Point 0 is no response, which is a candidate only if every measure may be left out."""
+
+    kind = "search"
+
+    def __init__(self, search: Search, scenario: Scenario, population: Population) -> None:
+        super().__init__(scenario, population)
+        self._search, self._values = search, scenario.to_dict()
+        self._goal = _goal(search, scenario, population)
+        combinations = list(product(*_options(search, len(scenario.measures))))
+        nothing = (None,) * len(scenario.measures)
+        self._plans = [nothing, *(c for c in combinations if c != nothing)]
+        self._may_do_nothing = nothing in combinations
+        self.points = len(self._plans)
+        self._schedule = schedule(self.points - 1, scenario.replicates)
+        self._fresh = range(scenario.replicates + 1, 2 * scenario.replicates + 1)
+        self.size = self._schedule.size
+        self._check()
+
+    def next_trials(self, done: Done) -> list[Trial]:
+        return self._standing(Record(done)).waiting
+
+    def _standing(self, record: Record) -> _Standing:
+        """Plays the rounds again, as far as the record goes."""
+        numbers = range(1, self.scenario.replicates + 1)
+        if waiting := self._trials(record, [0], numbers):
+            return _Standing(waiting, {}, [])
+        order = representative_order(record.sample(0, numbers)["infections"])
+        latest: dict[int, Sample] = {}
+        rough: dict[int, Sample] = {}
+        for count, replicates in self._schedule.rounds:
+            kept = ranking.survivors(latest, self._goal, count) if latest else range(1, self.points)
+            if waiting := self._trials(record, sorted(kept), order[:replicates]):
+                return _Standing(waiting, {}, [])
+            rough |= (latest := {point: record.sample(point, order[:replicates]) for point in kept})
+        finalists = ranking.finalists(latest, self._goal, self._schedule.finalists)
+        if self._may_do_nothing:
+            tried = {p: record.sample(p, order[:replicates]) for p in (0, *finalists)}
+            finalists = ranking.best_first(tried, self._goal)
+        return _Standing(
+            self._trials(record, sorted({0, *finalists}), self._fresh), rough, finalists
+        )
+
+    def _changes_at(self, point: int) -> Mapping[str, axes.Value]:
+        return {key: v for option in self._plans[point] for key, v in (option or {}).items()}
+
+    def _values_at(self, point: int) -> dict[str, Any]:
+        values = axes.changed(self._values, self._changes_at(point))
+        options = zip(values["measures"], self._plans[point], strict=True)
+        return values | {
+            "name": f"{self.scenario.name[:180]} ({f'plan {point}' if point else 'no response'})",
+            "measures": [measure for measure, option in options if option is not None],
+        }
+
+    def _report(self, record: Record) -> dict[str, Any]:
+        standing, goal = self._standing(record), self._goal
+        fresh = {point: record.sample(point, self._fresh) for point in (0, *standing.finalists)}
+        frontier = ranking.frontier(fresh, goal.outcome)
+        # Fresh replicates can only disqualify. Ranking by them would flatter the winner.
+        allowed = [point for point in standing.finalists if not goal.excess(fresh[point])]
+        best = next((p for p in allowed if goal.is_met(fresh[p])), allowed[0] if allowed else None)
+        samples = {p: fresh[p] for p in standing.finalists}
+        samples |= {p: sample for p, sample in sorted(standing.rough.items()) if p not in samples}
+        report = {
+            "aim": self._search.aim,
+            "outcome": goal.outcome,
+            "budget": goal.budget,
+            "beds": dict(goal.beds),
+            "spent": len(record),
+            "exhaustive": (self.points - 1 + self._may_do_nothing) * self.scenario.replicates,
+            "best": best,
+            "baseline": {"outcomes": means(fresh[0])},
+            "plans": [
+                {
+                    "point": point,
+                    "measures": [m.sentence() for m in self.scenario_at(point).measures],
+                    "changes": dict(self._changes_at(point)),
+                    "is_finalist": point in fresh,
+                    "replicates": len(sample["infections"]),
+                    "outcomes": means(sample),
+                    "differences": means(sample, less=fresh[0]) if point in fresh else None,
+                    "is_feasible": not goal.excess(sample),
+                    "on_frontier": point in frontier,
+                    "share_within_beds": goal.share_within_beds(sample),
+                }
+                for point, sample in samples.items()
+            ],
+        }
+        return report | {"findings": search_wording.findings(report, self.scenario.costs.currency)}
+
+
+def _goal(search: Search, scenario: Scenario, population: Population) -> ranking.Goal:
+    beds = capacities(scenario, population)
+    if search.aim == "beds" and not (beds and scenario.disease.hospital):
+        message = "This needs a disease with admissions, and a number of beds. Add them first."
+        raise InputError(Problem("aim", message))
+    if search.aim == "admissions" and not scenario.disease.hospital:
+        raise InputError(Problem("aim", "This disease has no admissions. Choose another aim."))
+    if search.aim == "deaths" and not scenario.disease.fatality:
+        raise InputError(Problem("aim", "Nobody dies of this disease. Choose another aim."))
+    return ranking.Goal(
+        outcome=f"peak_{next(iter(beds))}" if search.aim == "beds" else search.aim,
+        budget=search.budget,
+        stocks={name: getattr(search, name) for name in search.given("doses", "courses")},
+        beds=beds,
+        is_to_fit_beds=search.aim == "beds",
+    )
+
+
+def _options(search: Search, measures: int) -> list[list[Option]]:
+    """For each measure, the forms that it can take."""
+    named = {f"vary.{key}": _measure_of(key) for key in search.vary}
+    for key, number in [*named.items(), *(("optional", each - 1) for each in search.optional)]:
+        if number not in range(measures):
+            message = (
+                f"There is no such measure. The scenario has {measures}. Add candidates to it."
+            )
+            raise InputError(Problem(key, message))
+    varied = [
+        {key: values for key, values in search.vary.items() if _measure_of(key) == number}
+        for number in range(measures)
+    ]
+    left_out = [[None] * (number + 1 in search.optional) for number in range(measures)]
+    counts = (
+        math.prod(map(len, v.values())) + len(n) for v, n in zip(varied, left_out, strict=True)
+    )
+    require_few_points(math.prod(counts))
+    return [
+        [*none, *(dict(zip(own, values, strict=True)) for values in product(*own.values()))]
+        for own, none in zip(varied, left_out, strict=True)
+    ]

@@ -1,0 +1,54 @@
+"""A search's report in plain sentences."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from engine.analysis.phrases import amount, change
+from engine.analysis.ranking import SURE
+from engine.results.wording import share_of_replicates
+from engine.scenario.words import counted, joined
+
+
+def findings(report: dict[str, Any], currency: str) -> list[str]:
+    finalists = [plan for plan in report["plans"] if plan["is_finalist"]]
+    method = (
+        f"{counted(len(report['plans']), 'plan')} were tried with {report['spent']:,} replicates. "
+        f"The {len(finalists)} finalists’ figures come from "
+        f"{counted(finalists[0]['replicates'], 'fresh replicate')}, which played no part in "
+        "finding them."
+    )
+    if report["best"] is None:
+        return ["No finalist stays within the budget and stock. Raise them, or try less.", method]
+    best = next(plan for plan in finalists if plan["point"] == report["best"])
+    return [*_about(best, report, currency), *_caution(best, finalists, report), method]
+
+
+def _about(best: dict[str, Any], report: dict[str, Any], currency: str) -> Iterator[str]:
+    what = "; ".join(best["measures"]) or "no response at all"
+    if report["aim"] != "beds":
+        yield f"The plan found with the fewest {report['aim']}: {what}."
+    elif best["share_within_beds"] >= SURE:
+        yield f"The cheapest plan found that stays within the beds: {what}."
+    else:
+        yield f"No plan found is sure to stay within the beds. The nearest: {what}."
+    if best["measures"]:
+        shown = dict.fromkeys([report["outcome"], "infections"])
+        changes = joined(change(best["differences"][name], name, currency) for name in shown)
+        cost = amount(best["outcomes"]["response_cost"]["mean"])
+        limit = "" if report["budget"] is None else f", of a budget of {amount(report['budget'])}"
+        yield f"Beside no response it brings {changes}. It costs {cost} {currency}{limit}."
+    if best["share_within_beds"] is not None:
+        yield f"Beds suffice in {share_of_replicates(best['share_within_beds'])}."
+
+
+def _caution(
+    best: dict[str, Any], finalists: list[dict[str, Any]], report: dict[str, Any]
+) -> Iterator[str]:
+    def mean(plan: dict[str, Any]) -> float:
+        return plan["outcomes"][report["outcome"]]["mean"]
+
+    rival = min((plan for plan in finalists if plan["is_feasible"]), key=mean)
+    if report["aim"] != "beds" and mean(rival) < mean(best):
+        yield f"Plan {rival['point']} did better on the fresh replicates. Weigh the two together."
+    if not any(plan["outcomes"]["response_cost"]["mean"] for plan in report["plans"]):
+        yield "No plan costs anything. Give the measures a cost per day to weigh them."

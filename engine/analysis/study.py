@@ -1,0 +1,191 @@
+"""Many variants of one scenario, run in rounds. A server and the command line drive it alike."""
+
+import time
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.analysis import axes
+from engine.analysis.estimates import Estimate, estimate
+from engine.analysis.figures import FIGURES
+from engine.errors import InputError, Problem
+from engine.models.network.simulator import Simulator
+from engine.models.network.solving import solve
+from engine.parallel import in_processes
+from engine.population.population import Population
+from engine.results import outcomes
+from engine.results.results import CAVEAT
+from engine.scenario.scenario import Scenario
+from engine.simulation import Progress, replicates_in_a_chunk
+
+REPORT_VERSION = 1
+MOST_POINTS, MOST_REPLICATES = 500, 50_000
+LIMITS = f"At most {MOST_POINTS} variants, and {MOST_REPLICATES:,} replicates in all."
+_CHUNKS_IN_A_TRIAL = 4  # so that setting a variant up is a small part of the work
+_TIMED_FOR, _MOST_TIMED = 0.5, 50  # seconds and replicates
+
+
+class Trial(NamedTuple):
+    point: int
+    replicates: list[int]
+
+
+Counts = dict[str, list[float]]  # for each of FIGURES, a value for each replicate
+Done = Sequence[tuple[Trial, Counts]]
+Sample = dict[str, NDArray[np.float64]]
+
+
+class Record:
+    """What has been run so far."""
+
+    def __init__(self, done: Done) -> None:
+        self._rows: dict[int, dict[int, tuple[float, ...]]] = defaultdict(dict)
+        for (point, replicates), counts in done:
+            rows = zip(*(counts[name] for name in FIGURES), strict=True)
+            self._rows[point].update(zip(replicates, rows, strict=True))
+
+    def __len__(self) -> int:
+        return sum(map(len, self._rows.values()))
+
+    def missing(self, point: int, replicates: Iterable[int]) -> list[int]:
+        return [number for number in replicates if number not in self._rows[point]]
+
+    def sample(self, point: int, replicates: Iterable[int]) -> Sample:
+        rows = np.array([self._rows[point][number] for number in replicates], np.float64)
+        return dict(zip(FIGURES, rows.T, strict=True))
+
+
+def means(sample: Sample, less: Sample | None = None) -> dict[str, Estimate]:
+    """Or, with another sample of the same replicates, the paired differences from it."""
+    return {name: estimate(sample[name] - (less[name] if less else 0)) for name in FIGURES}
+
+
+class Study:
+    """It keeps nothing of what it has run, so any process can take it up from `done`."""
+
+    kind: str
+    points: int  # the variants, numbered from 0
+    size: int  # replicates in all
+
+    def __init__(self, scenario: Scenario, population: Population) -> None:
+        self.scenario, self.population = scenario, population
+        self._latest: tuple[int, Simulator] | None = None
+
+    def scenario_at(self, point: int) -> Scenario:
+        """A variant, named so that it can stand by itself."""
+        if not 0 <= point < self.points:
+            raise InputError(Problem("point", f"Enter a number from 0 to {self.points - 1}."))
+        with self._blaming(point):
+            return Scenario.from_dict(self._values_at(point))
+
+    def next_trials(self, done: Done) -> list[Trial]:
+        """The next round's, which may run in parallel. None once it is finished."""
+        raise NotImplementedError
+
+    def report(self, done: Done) -> dict[str, Any]:
+        return {
+            "version": REPORT_VERSION,
+            "kind": self.kind,
+            "name": self.scenario.name,
+            "caveat": CAVEAT,
+            "currency": self.scenario.costs.currency,
+            "replicates": self.scenario.replicates,
+            **self._report(Record(done)),
+        }
+
+    def run(self, trial: Trial) -> Counts:
+        point, replicates = trial
+        with self._blaming(point):
+            simulator = self._simulator(point)
+        tallies, scenario = simulator.run(replicates), simulator.scenario
+        figures = outcomes.over_days(tallies, scenario, range(scenario.days + 1))
+        return {name: figures[name].tolist() for name in FIGURES}
+
+    def run_all(self, workers: int = 1, on_progress: Progress = int) -> dict[str, Any]:
+        """Every round, here and now. Returns the report."""
+        done: list[tuple[Trial, Counts]] = []
+        with self._blaming(0):
+            self._simulator(0).warm_up()
+        with in_processes(self.run, workers) as run_each:
+            while trials := self.next_trials(done):
+                for trial, counts in zip(trials, run_each(trials), strict=True):
+                    done.append((trial, counts))
+                    on_progress(len(trial.replicates))
+        return self.report(done)
+
+    def estimate(self, workers: int = 1) -> float:
+        """Roughly the seconds that it will take, from timing a variant in the middle."""
+        point, timed = self.points // 2, 0
+        with self._blaming(point):
+            simulator = Simulator(self.scenario_at(point), self.population)
+            simulator.use(solve(simulator.scenario, self.population, roughly=True))
+        simulator.warm_up()
+        began = time.perf_counter()
+        while (seconds := time.perf_counter() - began) < _TIMED_FOR and timed < _MOST_TIMED:
+            simulator.run([timed := timed + 1])
+        return seconds / max(timed, 1) * self.size / workers
+
+    def _values_at(self, point: int) -> dict[str, Any]:
+        raise NotImplementedError
+
+    def _changes_at(self, point: int) -> Mapping[str, axes.Value]:
+        raise NotImplementedError
+
+    def _report(self, record: Record) -> dict[str, Any]:
+        raise NotImplementedError
+
+    def _check(self) -> None:
+        """Every variant's values. Against the population, which is slow, only the two ends."""
+        if self.size > MOST_REPLICATES:
+            message = (
+                f"This needs {self.size:,} replicates. {LIMITS} Use fewer values or replicates."
+            )
+            raise InputError(Problem("vary", message))
+        scenarios = [self.scenario_at(point) for point in range(self.points)]
+        for point in (0, self.points - 1):
+            with self._blaming(point):
+                Simulator(scenarios[point], self.population)
+
+    def _trials(self, record: Record, points: Iterable[int], numbers: Sequence[int]) -> list[Trial]:
+        """For those of these replicates that have not been run."""
+        most = _CHUNKS_IN_A_TRIAL * replicates_in_a_chunk(self.scenario, self.population)
+        return [
+            Trial(point, part.tolist())
+            for point in points
+            if (missing := record.missing(point, numbers))
+            for part in np.array_split(missing, -(-len(missing) // most))
+        ]
+
+    def _simulator(self, point: int) -> Simulator:
+        if self._latest is None or self._latest[0] != point:
+            self._latest = None  # so that two are never in memory
+            simulator = Simulator(self.scenario_at(point), self.population)
+            simulator.use(solve(simulator.scenario, self.population))
+            self._latest = point, simulator
+        return self._latest[1]
+
+    @contextmanager
+    def _blaming(self, point: int) -> Iterator[None]:
+        """A variant's problem is put down to the value that was varied."""
+        try:
+            yield
+        except InputError as error:
+            problem, changes = error.problems[0], self._changes_at(point)
+            if problem.key.startswith("vary") or not changes:
+                raise
+            key = next((k for k in changes if problem.key.startswith(k)), None)
+            if key is not None:
+                message = f"{axes.shown(changes[key])} cannot be used. {problem.message}"
+                raise InputError(Problem(f"vary.{key}", message)) from None
+            message = f"With {axes.described(changes, self.scenario)}: {problem}"
+            raise InputError(Problem("vary", message)) from None
+
+
+def require_few_points(count: int) -> None:
+    if count > MOST_POINTS:
+        message = f"This makes {count:,} variants. {LIMITS} Use fewer values or larger steps."
+        raise InputError(Problem("vary", message))

@@ -1,0 +1,141 @@
+"""One or two values of a scenario, each tried in turn on the same luck."""
+
+import contextlib
+import math
+from collections.abc import Iterator, Mapping
+from itertools import product
+from typing import Any, Self
+
+from pydantic import model_validator
+
+from engine.analysis import axes, phrases
+from engine.analysis.figures import FIGURES, MONEY
+from engine.analysis.study import Done, Record, Sample, Study, Trial, means, require_few_points
+from engine.errors import InputError, Problem, suggestion
+from engine.population.population import Population
+from engine.scenario.naming import label
+from engine.scenario.scenario import Scenario
+from engine.scenario.words import joined
+from engine.schema.section import Section, refuse
+from engine.schema.values import Name
+
+_DELAYS = (0, 2, 4, 7, 10, 14, 21, 28)
+
+
+class Sweep(Section):
+    vary: dict[Name, axes.Values]
+    outcome: Name = "infections"
+    """The one that is plotted and worded. All are worked out."""
+
+    @model_validator(mode="after")
+    def _can_be_plotted(self) -> Self:
+        if not 1 <= len(self.vary) <= 2:
+            refuse("vary", "Choose one or two values to vary.")
+        if self.outcome not in FIGURES:
+            refuse("outcome", f"This is not an outcome. {suggestion(self.outcome, FIGURES)}")
+        return self
+
+    def on(self, scenario: Scenario, population: Population) -> Study:
+        return _SweepStudy(self, scenario, population)
+
+
+def of_delay(scenario: Scenario, position: int) -> Sweep:
+    """What each day of delay costs, for a measure numbered from 1."""
+    if not 1 <= position <= len(scenario.measures):
+        message = f"There is no measure {position}. The scenario has {len(scenario.measures)}."
+        raise InputError(Problem("measure", message))
+    measure, key = scenario.measures[position - 1], f"measures[{position}].start.delay_days"
+    delays = []
+    for delay in (measure.start.delay_days + more for more in _DELAYS):
+        with contextlib.suppress(InputError):  # such as after the day on which it stops
+            delays += [delay] * bool(
+                Scenario.from_dict(axes.changed(scenario.to_dict(), {key: delay}))
+            )
+    if len(delays) < 2:
+        why = "is over before the outbreak" if measure.is_before_outbreak else "would stop first"
+        raise InputError(Problem("measure", f"This measure cannot be delayed: it {why}."))
+    return Sweep.checked({"vary": {key: delays}})
+
+
+class _SweepStudy(Study):
+    kind = "sweep"
+
+    def __init__(self, sweep: Sweep, scenario: Scenario, population: Population) -> None:
+        super().__init__(scenario, population)
+        self._sweep, self._values = sweep, scenario.to_dict()
+        self.points = math.prod(map(len, sweep.vary.values()))
+        require_few_points(self.points)
+        self._grid = list(product(*sweep.vary.values()))
+        self._numbers = range(1, scenario.replicates + 1)
+        self.size = self.points * scenario.replicates
+        self._check()
+
+    def next_trials(self, done: Done) -> list[Trial]:
+        return self._trials(Record(done), range(self.points), self._numbers)
+
+    def _changes_at(self, point: int) -> Mapping[str, axes.Value]:
+        return dict(zip(self._sweep.vary, self._grid[point], strict=True))
+
+    def _values_at(self, point: int) -> dict[str, Any]:
+        changes = self._changes_at(point)
+        name = f"{self.scenario.name[:100]} ({axes.described(changes, self.scenario)[:95]})"
+        return axes.changed(self._values, changes) | {"name": name}
+
+    def _report(self, record: Record) -> dict[str, Any]:
+        samples = [record.sample(point, self._numbers) for point in range(self.points)]
+        report = {
+            "outcome": self._sweep.outcome,
+            "axes": [
+                {
+                    "key": key,
+                    "label": label(key, self.scenario),
+                    "values": list(values),
+                    "is_numeric": not any(isinstance(each, str) for each in values),
+                }
+                for key, values in self._sweep.vary.items()
+            ],
+            "points": [
+                {
+                    "point": point,
+                    "values": list(self._grid[point]),
+                    "outcomes": means(sample),
+                    "differences": means(sample, less=samples[0]),
+                }
+                for point, sample in enumerate(samples)
+            ],
+            "per_unit": self._per_unit(samples),
+        }
+        return report | {"findings": list(self._findings(report))}
+
+    def _per_unit(self, samples: list[Sample]) -> dict[str, Any] | None:
+        """The change from the lowest value to the highest, spread evenly between them."""
+        values, *others = self._sweep.vary.values()
+        numbers = [each for each in values if not isinstance(each, str)]
+        if others or len(numbers) < len(values):
+            return None
+        low, high = (samples[numbers.index(end(numbers))] for end in (min, max))
+        span = max(numbers) - min(numbers)
+        return means({name: (high[name] - low[name]) / span for name in FIGURES})
+
+    def _findings(self, report: dict[str, Any]) -> Iterator[str]:
+        outcome, currency = report["outcome"], self.scenario.costs.currency
+        key, values = next(iter(self._sweep.vary.items()))
+        if report["per_unit"] and key.endswith((".start.delay_days", ".start.day")):
+            shown = [outcome, *(n for n in ("deaths", "cost") if report["per_unit"][n]["mean"])]
+            changes = [
+                phrases.change(report["per_unit"][n], n, currency) for n in dict.fromkeys(shown)
+            ]
+            span = float(max(values)) - float(min(values))
+            yield f"Averaged over {span:g} days, each day of delay brings {joined(changes)}."
+        by_mean = sorted(report["points"], key=lambda point: point["outcomes"][outcome]["mean"])
+        ends = [by_mean[0], by_mean[-1]]
+        low, high = (
+            phrases.amount(point["outcomes"][outcome]["mean"]) + f" {currency}" * (outcome in MONEY)
+            for point in ends
+        )
+        if ends[0]["outcomes"][outcome] == ends[1]["outcomes"][outcome]:
+            yield f"{FIGURES[outcome]}: {low} on average, whatever the value."
+            return
+        best, worst = (axes.described(self._changes_at(p["point"]), self.scenario) for p in ends)
+        yield f"{FIGURES[outcome]}: the lowest mean is {low}, with “{best}”."
+        yield f"The highest is {high}, with “{worst}”."
