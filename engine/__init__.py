@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Any
 from engine.errors import InputError
 
 if TYPE_CHECKING:
+    from engine.analysis.comparison import Comparison
+    from engine.answers import compare, search, sweep
     from engine.population.build.builder import build_population
     from engine.population.exporting import export_population, to_networkx
     from engine.population.importing.importer import import_population
@@ -15,19 +17,25 @@ if TYPE_CHECKING:
     from engine.simulation import simulate
 
 __all__ = [
+    "Comparison",
     "InputError",
     "Population",
     "Results",
     "Scenario",
     "build_population",
+    "compare",
     "export_population",
     "import_population",
+    "search",
     "simulate",
+    "sweep",
     "to_networkx",
 ]
 
 # Loaded on first use, so that a command pays only for the libraries that it needs.
 _HOMES = {
+    **dict.fromkeys(["compare", "search", "sweep"], "answers"),
+    "Comparison": "analysis.comparison",
     "Population": "population.population",
     "Results": "results.results",
     "Scenario": "scenario.scenario",

@@ -1,16 +1,18 @@
 """Estimates as people read them."""
 
 import math
+import re
 
 from engine.analysis.estimates import Estimate, is_clear, negated
 from engine.analysis.figures import FIGURES, MONEY
+from engine.scenario.words import counted
 
 _LARGE = ((1e12, " trillion"), (1e9, " billion"), (1e6, " million"))
 
 
 def amount(value: float, *, signed: bool = False) -> str:
-    """To three figures, since chance leaves the rest meaningless."""
-    size, word = float(f"{abs(value):.3g}"), ""
+    """To two or three figures, since chance leaves the rest meaningless."""
+    size, word = abs(value) if abs(value) < 100 else float(f"{abs(value):.3g}"), ""
     for unit, name in _LARGE:
         if size >= unit:
             size, word = size / unit, name
@@ -40,6 +42,8 @@ def change(difference: Estimate, figure: str, currency: str) -> str:
         return f"no change in {noun}"
     if difference["low"] is not None and not is_clear(difference):
         return f"no clear change in {noun} ({interval(difference, signed=True)})"
+    if amount(abs(difference["mean"])) == "1":
+        noun = re.sub(r"s\b", "", noun, count=1)
     is_less = difference["mean"] < 0
     if figure in MONEY:
         unit = f"{currency} {'less' if is_less else 'more'} in {noun}"
@@ -53,3 +57,11 @@ def change(difference: Estimate, figure: str, currency: str) -> str:
 def percent(share: float) -> str:
     """Never rounded to all or none."""
     return f"{share if share in (0, 1) else min(max(share, 0.01), 0.99):.0%}"
+
+
+def duration(seconds: float) -> str:
+    if seconds < 45:
+        return "under a minute"
+    if seconds < 5400:
+        return f"about {counted(max(1, round(seconds / 60)), 'minute')}"
+    return f"about {counted(round(seconds / 3600), 'hour')}"

@@ -1,9 +1,7 @@
 """The results of a scenario."""
 
 import math
-import platform
 from dataclasses import dataclass, field
-from importlib.metadata import version
 from typing import Any
 
 import numpy as np
@@ -12,10 +10,10 @@ from numpy.typing import NDArray
 from engine.population.population import Population
 from engine.results import findings, outcomes
 from engine.results.drivers import drivers
+from engine.results.provenance import provenance
 from engine.results.spread import spread
 from engine.results.tallies import AREA_SERIES, SERIES, STOCKS, Tallies, pick_series
 from engine.scenario.scenario import Scenario
-from engine.version import __version__
 
 SUMMARY_VERSION = 1
 CAVEAT = "This is a scenario, not a forecast."
@@ -97,16 +95,9 @@ class Results:
             "attack_rate_fit": findings.attack_rate_fit(tallies, scenario, self.population),
             "drivers": drivers(scenario, tallies.replicates.tolist(), figures),
             "provenance": {
-                "scenario": scenario.to_dict(),
+                **provenance(scenario, self.population),
                 "solved_rate_per_hour": rate,
                 "solved_susceptibility": susceptibility,
-                "population_hash": self.population.hash,
-                "population_notes": list(self.population.notes),
-                "versions": {
-                    "simid": __version__,
-                    "python": platform.python_version(),
-                    **{package: version(package) for package in ("numpy", "numba")},
-                },
             },
             "seconds": self.seconds,
         }

@@ -9,7 +9,7 @@ import click
 
 from engine.errors import InputError
 from engine.version import __version__
-from simid.cli import population, presets, run, server
+from simid.cli import compare, population, presets, run, server, studies
 
 
 class _BadInput(click.ClickException):
@@ -33,5 +33,13 @@ def main() -> None:
         sys.stdout.reconfigure(errors="replace")
 
 
-for command in (run.run, population.population, presets.presets, *server.COMMANDS):
+for command in (
+    run.run,
+    compare.compare,
+    studies.sweep,
+    studies.search,
+    population.population,
+    presets.presets,
+    *server.COMMANDS,
+):
     main.add_command(command)

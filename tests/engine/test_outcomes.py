@@ -71,6 +71,7 @@ def test_costs_and_years_of_life_lost():
         "cost_of_lost_school": 30,
         "cost_of_running": 0,
         "cost": 3179,
+        "response_cost": 41,
     }
     assert results.outcomes()["years_of_life_lost"] == [33.5]
     assert results.summary()["currency"] == "CAD"

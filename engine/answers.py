@@ -1,0 +1,127 @@
+"""Comparisons, sweeps and searches, from scenarios to an output folder."""
+
+import json
+import os
+from collections.abc import Collection, Mapping
+from contextlib import AbstractContextManager, nullcontext
+from pathlib import Path
+from typing import Any
+
+from engine.analysis import comparison_files, study_files
+from engine.analysis.common_ground import check_comparable
+from engine.analysis.comparison import Comparison
+from engine.analysis.search import Search
+from engine.analysis.study import Study
+from engine.analysis.sweep import Sweep
+from engine.errors import InputError
+from engine.files.output import whole_folder
+from engine.models.network.simulator import Simulator
+from engine.population.population import Population
+from engine.results.provenance import provenance
+from engine.scenario.scenario import Scenario
+from engine.schema.yaml_text import dump_yaml
+from engine.simulation import PopulationOrFolder, Progress, population_of, simulate
+
+Out = str | os.PathLike[str] | None
+_OF_A_COMPARISON = {"comparison.csv", "comparison.json", "curves.png", "maps.png", "briefing.pdf"}
+
+
+def compare(
+    baseline: Scenario,
+    *others: Scenario,
+    population: PopulationOrFolder = None,
+    out: Out = None,
+    workers: int = 1,
+    on_progress: Progress = int,
+) -> Comparison:
+    """Run two to six scenarios and set them side by side. For results at hand, use `Comparison`."""
+    opened: dict[str | None, Population] = {}
+    plans = []
+    for scenario in (baseline, *others):
+        try:
+            people = population_of(scenario, opened.get(scenario.population, population))
+            Simulator(scenario, people)  # so that the last one's mistake is not found last
+        except InputError as error:
+            raise error.within(scenario.name) from None
+        plans.append((scenario, opened.setdefault(scenario.population, people)))
+    check_comparable(plans)
+    with _folder(out, _OF_A_COMPARISON) as folder:
+        comparison = Comparison(
+            [simulate(*plan, workers=workers, on_progress=on_progress) for plan in plans]
+        )
+        if folder:
+            _write_comparison(comparison, folder)
+    return comparison
+
+
+def sweep(
+    scenario: Scenario,
+    vary: Mapping[str, Any],
+    *,
+    outcome: str = "infections",
+    population: PopulationOrFolder = None,
+    out: Out = None,
+    workers: int = 1,
+) -> dict[str, Any]:
+    """Try each of some values for one or two keys. Returns the content of sweep.json."""
+    plan = Sweep.checked({"vary": dict(vary), "outcome": outcome})
+    return carry_out(plan.on(scenario, population_of(scenario, population)), out, workers)
+
+
+def search(
+    scenario: Scenario,
+    vary: Mapping[str, Any] | None = None,
+    *,
+    aim: str = "infections",
+    optional: Collection[int] = (),
+    budget: float | None = None,
+    doses: int | None = None,
+    courses: int | None = None,
+    population: PopulationOrFolder = None,
+    out: Out = None,
+    workers: int = 1,
+) -> dict[str, Any]:
+    """Find the best form of a scenario's measures. Returns the content of search.json."""
+    limits = {"budget": budget, "doses": doses, "courses": courses}
+    plan = Search.checked({"vary": dict(vary or {}), "aim": aim, "optional": optional, **limits})
+    return carry_out(plan.on(scenario, population_of(scenario, population)), out, workers)
+
+
+def carry_out(study: Study, out: Out, workers: int, on_progress: Progress = int) -> dict[str, Any]:
+    names = {f"{study.kind}.{ending}" for ending in ("csv", "json", "png")} | {"best.yaml"}
+    with _folder(out, names) as folder:
+        report = study.run_all(workers, on_progress)
+        if folder:
+            _write_study(study, report, folder)
+    return report
+
+
+def _folder(out: Out, names: Collection[str]) -> AbstractContextManager[Path | None]:
+    return nullcontext() if out is None else whole_folder(Path(out), names.__contains__)
+
+
+def _write_comparison(comparison: Comparison, folder: Path) -> None:
+    from engine.analysis.pictures import comparison as pictures  # matplotlib is slow to import
+
+    comparison_files.write_table(comparison, folder / "comparison.csv")
+    made = [provenance(each.scenario, each.population) for each in comparison.results]
+    _write_json(comparison.summary() | {"provenance": made}, folder / "comparison.json")
+    pictures.draw_curves(comparison, folder / "curves.png")
+    if all(each.population.has_geography for each in comparison.results):
+        pictures.draw_maps(comparison, folder / "maps.png")
+
+
+def _write_study(study: Study, report: dict[str, Any], folder: Path) -> None:
+    from engine.analysis.pictures import studies as pictures
+
+    study_files.write_table(report, folder / f"{study.kind}.csv")
+    made = provenance(study.scenario, study.population)
+    _write_json(report | {"provenance": made}, folder / f"{study.kind}.json")
+    pictures.draw(report, folder / f"{study.kind}.png")
+    if report.get("best") is not None:
+        best = dump_yaml(study.scenario_at(report["best"]).to_short_dict())
+        (folder / "best.yaml").write_text(best, encoding="utf-8")
+
+
+def _write_json(content: dict[str, Any], path: Path) -> None:
+    path.write_text(json.dumps(content, indent=2, ensure_ascii=False) + "\n", encoding="utf-8")
