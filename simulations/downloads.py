@@ -30,15 +30,32 @@ class Order(NamedTuple):
     view: MapView = MapView()
     is_typical: bool = False
 
+    def region(self) -> Region | None:
+        return Region.objects.filter(slug=self.run.scenario["population"]).first()
+
     def results(self, *, is_typical: bool = False) -> Results:
         results = stored_results.results_of(self.run, is_typical=is_typical)
         # Every file shows the name, so that carries what its reader must know.
         name = results.scenario.name
-        if Region.objects.filter(slug=results.scenario.population, is_synthetic=True).exists():
+        if (region := self.region()) and region.is_synthetic:
             name += " (synthetic region)"
         if self.run.is_test:
             name += f" ({_PROVISIONAL})"
         return replace(results, scenario=results.scenario.model_copy(update={"name": name}))
+
+
+def _briefing(order: Order, path: Path) -> None:
+    from engine.documents.briefing import write_briefing  # which is slow to import
+
+    run, region = order.run, order.region()
+    write_briefing(
+        stored_results.results_of(run),
+        path,
+        region=region.name if region else "",
+        is_synthetic=bool(region and region.is_synthetic),
+        is_provisional=run.is_test,
+        versions=[(run.summary or {})["provenance"]["versions"]],
+    )
 
 
 def _csv(order: Order, path: Path) -> None:
@@ -105,6 +122,9 @@ class Kind(NamedTuple):
 _XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 _GIS = "Areas with their totals and rates"
 KINDS = {
+    "briefing": Kind(
+        "Briefing", "A PDF for the decision maker", "-briefing.pdf", "application/pdf", _briefing
+    ),
     "xlsx": Kind("Excel", "The summary, curves and tables", ".xlsx", _XLSX, _xlsx),
     "csv": Kind("CSV", "Every table by day, zipped", "-csv.zip", "application/zip", _csv),
     "curves": Kind("Curves", "A PNG picture", "-curves.png", "image/png", _curves),

@@ -1,10 +1,11 @@
 """Results as pictures."""
 
+import io
 import math
 import textwrap
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -15,58 +16,100 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PathCollection
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.path import Path as Outline
 from matplotlib.ticker import MaxNLocator, PercentFormatter, StrMethodFormatter
+from numpy.typing import NDArray
 
 from engine.population.population import Population
 from engine.results import findings
 from engine.results.results import Results
 from engine.results.spread import spread
 from engine.results.wording import caption
+from engine.scenario.scenario import Scenario
 
-INK, _MUTED, _ACCENT, _NO_DATA = "#1c2b33", "#5b6b75", "#0f6674", "#c9ced2"
-_LIMIT = "#a8261c"
-_CURVES = {
+INK, MUTED, ACCENT, LIMIT = "#1c2b33", "#5b6b75", "#0f6674", "#a8261c"
+_NO_DATA = "#c9ced2"
+CURVES = {
     "infectious": "People infectious",
     "new_infections": "New infections a day",
     "ward": "Ward beds needed",
     "intensive_care": "Intensive-care beds needed",
 }
+_BANDS = (
+    ("lower_quartile", "upper_quartile", "50% of replicates", 0.3),
+    ("low", "high", "95% of replicates", 0.14),
+)
 
 
 def draw_curves(results: Results, path: Path) -> None:
+    shown = [name for n, name in enumerate(CURVES) if n < 2 or results.daily(name).any()]
+    save(curves(results, shown), results.scenario.name, caption(results), path)
+
+
+def curves(
+    results: Results, shown: Sequence[str], height: float = 2.4, *, with_measures: bool = True
+) -> Figure:
+    """A panel for each series, of about this height in inches."""
     scenario = results.scenario
-    shown = [name for n, name in enumerate(_CURVES) if n < 2 or results.daily(name).any()]
     beds = findings.beds(results.tallies, scenario, results.population)
-    heights = [2.4] * len(shown)
-    if scenario.measures:
+    heights = [height] * len(shown)
+    if with_measures := with_measures and bool(scenario.measures):
         heights.append(min(0.2 + 0.2 * len(scenario.measures), 2.4))
-    figure = Figure(figsize=(9, 1.7 + sum(heights)), layout="constrained")
-    panels = figure.subplots(len(heights), sharex=True, height_ratios=heights)
+    figure = Figure(figsize=(9, 0.5 * height + sum(heights)), layout="constrained")
+    panels = figure.subplots(len(heights), sharex=True, squeeze=False, height_ratios=heights)[:, 0]
     for axes, series in zip(panels, shown, strict=False):
-        _draw_curve(axes, spread(results.daily(series)), _CURVES[series])
+        _draw_curve(axes, results.daily(series), CURVES[series])
+        named = axes.get_legend_handles_labels()[0] if axes is panels[0] else []
         if series in beds:
-            _draw_capacity(axes, beds[series])
-    if scenario.measures:
+            named.append(draw_capacity(axes, beds[series]))
+        if named:
+            axes.legend(handles=named, frameon=False)
+    if with_measures:
         _draw_measures(panels[-1], results)
-    panels[0].legend(frameon=False)
-    start = scenario.start_date
-    panels[-1].set_xlabel(f"Day (day 1 is {start.day} {start:%B %Y})" if start else "Day")
-    _save(figure, results, path)
+    label_days(panels[-1], scenario, range(scenario.days + 1))
+    return figure
 
 
-def _draw_capacity(axes: Axes, beds: dict[str, Any]) -> None:
+def draw_capacity(axes: Axes, beds: dict[str, Any], colour: str = LIMIT) -> Line2D:
     label = f"{beds['capacity']:,} free{', assumed' if beds['is_assumed'] else ''}"
-    line = axes.axhline(beds["capacity"], color=_LIMIT, linestyle="--", linewidth=1, label=label)
     axes.set_ylim(top=max(axes.get_ylim()[1], 1.1 * beds["capacity"]))
-    axes.legend(handles=[line], frameon=False)
+    return axes.axhline(beds["capacity"], color=colour, linestyle="--", linewidth=1, label=label)
+
+
+def label_days(axes: Axes, scenario: Scenario, days: range) -> None:
+    """Each tick has its day's number, and its date if there is one."""
+
+    def tick(day: float, _: int) -> str:
+        date = scenario.date_of(int(day)) if day and int(day) in days else None
+        return f"{day:,.0f}\n{date.day} {date:%b}" if date else f"{day:,.0f}"
+
+    start = scenario.start_date
+    axes.set_xlim(days[0], max(days[-1], days[0] + 1))
+    axes.xaxis.set(major_locator=MaxNLocator(integer=True, steps=[1, 2, 5]), major_formatter=tick)
+    axes.set_xlabel(f"Day (day 1 is {start.day} {start:%B %Y})" if start else "Day")
+
+
+def style_counts(axes: Axes, title: str, top: float) -> None:
+    axes.set_ylim(0, max(1, 1.05 * top))
+    axes.yaxis.set(
+        major_locator=MaxNLocator(5, integer=True), major_formatter=StrMethodFormatter("{x:,.0f}")
+    )
+    style(axes, title)
+
+
+def style(axes: Axes, title: str) -> None:
+    axes.set_title(title, loc="left", color=INK, fontsize=11, parse_math=False)
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.grid(axis="y", color="#e6eaec")
+    axes.set_axisbelow(True)
 
 
 def _draw_measures(axes: Axes, results: Results) -> None:
     measures = findings.measures(results.tallies, results.scenario)
     axes.imshow(
         [each["share_in_force"] for each in measures],
-        LinearSegmentedColormap.from_list("", ["white", _MUTED]),
+        LinearSegmentedColormap.from_list("", ["white", MUTED]),
         vmin=0,
         vmax=1,
         aspect="auto",
@@ -79,24 +122,14 @@ def _draw_measures(axes: Axes, results: Results) -> None:
     axes.spines[["top", "right"]].set_visible(False)
 
 
-def _draw_curve(axes: Axes, curve: dict[str, Any], title: str) -> None:
-    days = np.arange(len(curve["median"]))
-    axes.plot(days, curve["median"], color=_ACCENT, linewidth=2, label="Median")
-    for low, high, label, alpha in (
-        ("lower_quartile", "upper_quartile", "50% of replicates", 0.3),
-        ("low", "high", "95% of replicates", 0.14),
-    ):
+def _draw_curve(axes: Axes, daily: NDArray[np.int64], title: str) -> None:
+    curve, days, is_one = spread(daily), np.arange(daily.shape[1]), len(daily) == 1
+    axes.plot(days, curve["median"], color=ACCENT, linewidth=2, label=None if is_one else "Median")
+    for low, high, label, alpha in () if is_one else _BANDS:
         axes.fill_between(
-            days, curve[low], curve[high], color=_ACCENT, alpha=alpha, lw=0, label=label
+            days, curve[low], curve[high], color=ACCENT, alpha=alpha, lw=0, label=label
         )
-    axes.set_title(title, loc="left", color=INK, fontsize=11)
-    axes.set(xlim=(0, days[-1]), ylim=(0, max(1, 1.05 * max(curve["high"]))))
-    axes.yaxis.set(
-        major_locator=MaxNLocator(5, integer=True), major_formatter=StrMethodFormatter("{x:,.0f}")
-    )
-    axes.spines[["top", "right"]].set_visible(False)
-    axes.grid(axis="y", color="#e6eaec")
-    axes.set_axisbelow(True)
+    style_counts(axes, title, max(curve["high"]))
 
 
 def draw_map(results: Results, path: Path) -> None:
@@ -104,22 +137,26 @@ def draw_map(results: Results, path: Path) -> None:
     attack_rate = results.by_area("new_infections").sum(axis=1) / people
     figure = Figure(figsize=(8, 8), layout="constrained")
     axes = figure.subplots()
-    areas = add_areas(axes, results.population)
+    areas = add_areas(axes, outlines(results.population))
     areas.set(array=attack_rate, cmap=colormaps["YlOrRd"].with_extremes(bad=_NO_DATA))
     areas.set(clim=(0, attack_rate.max() or 1))
     label = f"Residents infected by day {results.scenario.days}, mean of replicates"
     if np.ma.is_masked(people):
         label += " (grey: no residents)"
     figure.colorbar(areas, ax=axes, shrink=0.6, format=PercentFormatter(1), label=label)
-    _save(figure, results, path)
+    save(figure, results.scenario.name, caption(results), path)
 
 
-def add_areas(axes: Axes, population: Population) -> PathCollection:
+def outlines(population: Population) -> list[Outline]:
     shapes = shapely.orient_polygons(shapely.from_wkb(population.area_shapes()))
-    outlines = [_outline(shape) for shape in shapes]
-    areas = PathCollection(outlines, edgecolors="white", linewidths=0.2, transform=axes.transData)
-    axes.add_collection(areas)
-    west, south, east, north = shapely.total_bounds(shapes)
+    return [_outline(shape) for shape in shapes]
+
+
+def add_areas(axes: Axes, shapes: list[Outline]) -> PathCollection:
+    areas = PathCollection(shapes, edgecolors="white", linewidths=0.2, transform=axes.transData)
+    axes.add_collection(areas, autolim=False)
+    corners = np.concatenate([shape.vertices for shape in shapes])
+    (west, south), (east, north) = corners.min(axis=0), corners.max(axis=0)
     aspect = 1 / math.cos(math.radians((south + north) / 2))
     axes.set(xlim=(west, east), ylim=(south, north), aspect=aspect)
     axes.set_axis_off()
@@ -132,16 +169,29 @@ def _outline(shape: Any) -> Outline:
 
 
 @contextmanager
-def captioned(figure: Figure, results: Results) -> Iterator[None]:
-    """Adds the scenario's name and the caveat. Draw the figure within this."""
+def captioned(figure: Figure, title: str, foot: str) -> Iterator[None]:
+    """Adds a title, and a foot for the caveat. Draw the figure within this."""
     figure.set_layout_engine("constrained", w_pad=0.1, h_pad=0.08)
-    name = textwrap.fill(results.scenario.name, 75)
-    figure.suptitle(name, x=0.01, ha="left", color=INK, size=14, parse_math=False)
-    figure.supxlabel(caption(results), x=0.01, ha="left", color=_MUTED, size=9)
-    with warnings.catch_warnings(action="ignore", category=UserWarning):  # letters the font lacks
+    look: dict[str, Any] = {"x": 0.01, "ha": "left", "parse_math": False}
+    figure.suptitle(textwrap.fill(title, 75), color=INK, size=14, **look)
+    figure.supxlabel(textwrap.fill(foot, 130), color=MUTED, size=9, **look)
+    with _despite_missing_letters():
         yield
 
 
-def _save(figure: Figure, results: Results, path: Path) -> None:
-    with captioned(figure, results):
+def save(figure: Figure, title: str, foot: str, path: Path) -> None:
+    """As a picture that stands alone."""
+    figure.set_figheight(figure.get_figheight() + 0.7)
+    with captioned(figure, title, foot):
         figure.savefig(path, dpi=130, metadata={"Software": None})
+
+
+def as_png(figure: Figure) -> bytes:
+    """Fine enough to print, for a document that gives it a caption."""
+    with _despite_missing_letters():
+        figure.savefig(file := io.BytesIO(), format="png", dpi=160)
+    return file.getvalue()
+
+
+def _despite_missing_letters() -> AbstractContextManager[object]:
+    return warnings.catch_warnings(action="ignore", category=UserWarning)

@@ -13,9 +13,10 @@ from PIL import Image
 from engine.results import charts
 from engine.results.map_view import MISSING, OUTCOMES, RAMP, ZERO, MapView, classes
 from engine.results.results import Results
-from engine.results.wording import day_label
+from engine.results.wording import caption, day_label
 
 MAX_FRAMES = 61
+BORDER = "#33434c55"
 _FRAME_MS, _LAST_FRAME_MS = 150, 1500
 
 
@@ -33,23 +34,27 @@ def animate(results: Results, view: MapView, path: Path) -> None:
     first.save(path, "GIF", save_all=True, append_images=rest, duration=durations, loop=0)
 
 
+def swatches(legend: list[tuple[str, str]]) -> list[Patch]:
+    return [Patch(fc=colour, ec="#84929b", lw=0.5, label=label) for colour, label in legend]
+
+
 def _painter(results: Results, view: MapView, dpi: int) -> Callable[[int], Image.Image]:
     """Draws all that stays the same once, and returns the function that adds a day to it."""
     legend, of_area = classes(results, view)
     colours = to_rgba_array([colour for colour, _ in legend])
     figure = Figure(figsize=(9, 7.5), dpi=dpi, layout="constrained")
     canvas, axes = FigureCanvasAgg(figure), figure.subplots()
-    areas = charts.add_areas(axes, results.population)
-    areas.set(edgecolor="#33434c55", animated=True)
+    areas = charts.add_areas(axes, charts.outlines(results.population))
+    areas.set(edgecolor=BORDER, animated=True)
     heading = axes.set_title(day_label(results.scenario, 0), loc="left", color=charts.INK)
     figure.legend(
-        handles=[Patch(fc=colour, ec="#84929b", lw=0.5, label=label) for colour, label in legend],
+        handles=swatches(legend),
         title=f"{OUTCOMES[view.outcome].label}\n{_unit(results, view)}".strip(),
         loc="outside right center",
         alignment="left",
         frameon=False,
     )
-    with charts.captioned(figure, results):
+    with charts.captioned(figure, results.scenario.name, caption(results)):
         figure.draw_without_rendering()
         figure.set_layout_engine("none")
         heading.set_text("")

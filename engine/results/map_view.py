@@ -13,6 +13,7 @@ from engine.results.results import Results
 
 RAMP = ("#fff3c9", "#fedd8c", "#fdb659", "#f58638", "#dd5127", "#ac2424", "#6b1124")
 ZERO, MISSING = "#ffffff", "#aab3b9"
+FEWER, MORE = ("#cbe4f9", "#6fb0e2", "#17599c"), ("#fddcb8", "#f29b48", "#a34708")
 _SHARES_OF_TOP = (0.015, 0.06, 0.2, 0.44, 0.7, 1.1)
 
 
@@ -56,25 +57,53 @@ class Classes(NamedTuple):
 
 def classes(results: Results, view: MapView) -> Classes:
     units, outcome = Units.of(results, view.level), OUTCOMES[view.outcome]
-    people, replicates = units.people[:, None], len(results.tallies.replicates)
+    people, replicates = units.people, len(results.tallies.replicates)
     sums = units.sums(outcome.series)
     values = (sums.cumsum(axis=1) if outcome.cumulative else sums) / replicates
     if view.outcome == "arrival":
-        legend, found = _by_arrival(units.arrival(), results.scenario.days)
+        legend, found = _with_missing(_by_arrival(units.arrival(), results.scenario.days), people)
     elif view.scale == "rate":
-        legend, found = _by_size(np.nan_to_num(ratio(PER * values, people)), is_whole=False)
+        legend, found = by_rate(values, people)
     else:
-        legend, found = _by_size(values, is_whole=replicates == 1)
-    if not people.all():
-        found = np.where(people > 0, found, len(legend))
-        legend.append((MISSING, "No data"))
+        legend, found = _with_missing(_by_size(values, is_whole=replicates == 1), people)
     return Classes(legend, found[units.of_area])
 
 
-def _by_size(values: NDArray[np.float64], is_whole: bool) -> Classes:
+def by_rate(counts: NDArray[np.float64], people: NDArray[np.int64]) -> Classes:
+    """For counts by area and day, per 100,000 of each area's people."""
+    return _with_missing(_by_size(_rates(counts, people), is_whole=False), people)
+
+
+def by_difference(counts: NDArray[np.float64], people: NDArray[np.int64]) -> Classes:
+    """The same for differences between counts. Both sides of zero have the same classes."""
+    rates = _rates(counts, people)
+    low, high = (_roundish(share * _top(abs(rates))) for share in (0.1, 0.45))
+    sizes = [f"Under {_number(low)}", _span(low, high), f"{_number(high)}+"]
+    fewer = [(colour, f"{size} fewer") for colour, size in zip(FEWER, sizes, strict=True)]
+    more = [(colour, f"{size} more") for colour, size in zip(MORE, sizes, strict=True)]
+    steps = np.sign(rates).astype(np.intp) * np.searchsorted([0, low, high], abs(rates), "right")
+    return _with_missing(Classes([*fewer[::-1], (ZERO, "0"), *more], len(fewer) + steps), people)
+
+
+def _rates(counts: NDArray[np.float64], people: NDArray[np.int64]) -> NDArray[np.float64]:
+    return np.nan_to_num(ratio(PER * counts, people[:, None]))
+
+
+def _with_missing(found: Classes, people: NDArray[np.int64]) -> Classes:
+    if people.all():
+        return found
+    of_area = np.where(people[:, None] > 0, found.of_area, len(found.legend))
+    return Classes([*found.legend, (MISSING, "No data")], of_area)
+
+
+def _top(values: NDArray[np.float64]) -> float:
+    """A few tiny areas can have huge rates, and must not wash out the rest."""
     peaks = np.sort(values.max(axis=1))
-    # A few tiny areas can have huge rates, and must not wash out the rest.
-    top = reached[int(0.9 * (len(reached) - 1))] if len(reached := peaks[peaks > 0]) else 100
+    return reached[int(0.9 * (len(reached) - 1))] if len(reached := peaks[peaks > 0]) else 100
+
+
+def _by_size(values: NDArray[np.float64], is_whole: bool) -> Classes:
+    top = _top(values)
     edges = [0.0, *(_roundish(share * top) for share in _SHARES_OF_TOP)]
     if is_whole:
         edges = sorted({max(1, math.ceil(edge)) for edge in edges})

@@ -12,7 +12,8 @@ from simid.cli import options
 @options.out
 @options.workers
 @click.option("--line-list", is_flag=True, help="Also write who infected whom, as infections.csv.")
-def run(scenario_file: Path, out: Path, workers: int, line_list: bool) -> None:
+@click.option("--briefing", is_flag=True, help="Also write briefing.pdf, for the decision maker.")
+def run(scenario_file: Path, out: Path, workers: int, line_list: bool, briefing: bool) -> None:
     """Run a scenario file (YAML or JSON) and write its results."""
     scenario = engine.Scenario.read(scenario_file)
     with options.progress_bar(scenario.replicates, "Simulating", "replicates") as bar:
@@ -22,6 +23,10 @@ def run(scenario_file: Path, out: Path, workers: int, line_list: bool) -> None:
             )
         except engine.InputError as error:
             raise error.within(scenario_file.name) if error.problems[0].key else error from None
+    if briefing:
+        from engine.documents.briefing import write_briefing  # which is slow to import
+
+        write_briefing(results, out / "briefing.pdf", region=Path(scenario.population or "").name)
     click.echo(_headline(results.summary(), scenario))
     click.echo(f"Results are in {out}")
 

@@ -164,7 +164,7 @@ def test_refusals(api, draft, queue):
     lifecycle.run(draft)
     queue.drain()
     assert {api("outsider").get(f"{address}{kind}/").status_code for kind in KINDS} == {404}
-    assert "Choose from xlsx" in api().get(address + "pdf/").data["detail"]
+    assert "Choose from briefing, xlsx" in api().get(address + "pdf/").data["detail"]
     for key, value in {"day": 31, "outcome": "x", "of": "x", "level": "x", "scale": "x"}.items():
         refused = api().get(f"{address}map/?{key}={value}")
         assert (refused.status_code, list(refused.data)) == (400, [key])
@@ -177,4 +177,4 @@ def test_without_geography_there_is_all_but_the_map(api, users, queue):
     queue.drain()
     address = f"/api/v1/simulations/{simulation.pk}/downloads/"
     found = [kind for kind in KINDS if api().get(f"{address}{kind}/").status_code == 200]
-    assert found == ["xlsx", "csv", "curves", "scenario"]
+    assert found == ["briefing", "xlsx", "csv", "curves", "scenario"]

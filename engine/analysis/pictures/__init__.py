@@ -1,0 +1,1 @@
+"""Pictures that the command line and documents share. They import matplotlib, which is slow."""

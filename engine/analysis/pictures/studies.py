@@ -1,0 +1,132 @@
+"""A sweep as a curve or a heat map, and a search as its frontier, from their reports."""
+
+import math
+import textwrap
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.colors import LinearSegmentedColormap
+from matplotlib.figure import Figure
+
+from engine.analysis.figures import FIGURES
+from engine.results import charts
+from engine.results.charts import ACCENT, INK, LIMIT, MUTED
+from engine.results.map_view import RAMP
+from engine.scenario.words import counted
+
+Report = dict[str, Any]
+_MOST_TICKS, _MOST_LABELLED_CELLS = 12, 100
+_COST = "response_cost"
+
+
+def draw(report: Report, path: Path) -> None:
+    figure = Figure(figsize=(9, 5), layout="constrained")
+    axes, replicates = figure.subplots(), counted(report["replicates"], "replicate")
+    bars = " Bars are 95% intervals of the mean." if report["replicates"] > 1 else ""
+    if report["kind"] == "search":
+        _draw_frontier(axes, report)
+        title = "Plans, by cost and outcome"
+        foot = f"Finalists are means of {replicates}, and the others are rough.{bars}"
+    elif len(report["axes"]) == 1:
+        _draw_curve(axes, report)
+        title, foot = "A sweep of one value", f"Means of {replicates}.{bars}"
+    else:
+        _draw_heat_map(figure, axes, report)
+        title, foot = "A sweep of two values", f"Means of {replicates}."
+    charts.save(figure, title, f"{foot} {report['caveat']}", path)
+
+
+def _draw_curve(axes: Axes, report: Report) -> None:
+    (varied,), outcome = report["axes"], report["outcome"]
+    estimates = [point["outcomes"][outcome] for point in report["points"]]
+    places = np.array(varied["values"] if varied["is_numeric"] else range(len(estimates)))
+    means, order = np.array([each["mean"] for each in estimates]), np.argsort(places)
+    if varied["is_numeric"]:
+        axes.plot(places[order], means[order], color=ACCENT, linewidth=2)
+    else:
+        _name_ticks(axes.xaxis, varied["values"])
+        axes.set_xlim(-0.5, len(places) - 0.5)
+    axes.errorbar(places, means, _arms(estimates), fmt="o", color=ACCENT, capsize=3, elinewidth=1)
+    _name_axis(axes.xaxis, varied["label"])
+    _style(axes, _label(outcome, report))
+
+
+def _draw_heat_map(figure: Figure, axes: Axes, report: Report) -> None:
+    (rows, columns), outcome = report["axes"], report["outcome"]
+    means = np.array([point["outcomes"][outcome]["mean"] for point in report["points"]])
+    means = means.reshape(len(rows["values"]), -1)
+    colours = LinearSegmentedColormap.from_list("", RAMP)
+    image = axes.imshow(means, colours, aspect="auto", origin="lower")
+    figure.colorbar(image, ax=axes).ax.yaxis.set_major_formatter(_tick)
+    if means.size <= _MOST_LABELLED_CELLS and means.shape[1] <= _MOST_TICKS:
+        for (row, column), mean in np.ndenumerate(means):
+            ink = "white" if image.norm(mean) > 0.6 else INK
+            text = _tick(float(f"{mean:.3g}"))
+            axes.text(column, row, text, ha="center", va="center", color=ink, size=8)
+    for axis, varied in ((axes.yaxis, rows), (axes.xaxis, columns)):
+        _name_ticks(axis, varied["values"])
+        _name_axis(axis, varied["label"])
+    axes.set_title(_label(outcome, report), loc="left", color=INK, size=11, parse_math=False)
+
+
+def _draw_frontier(axes: Axes, report: Report) -> None:
+    outcome, plans = report["outcome"], report["plans"]
+
+    def places(some: list[dict[str, Any]]) -> list[list[float]]:
+        return [[plan["outcomes"][key]["mean"] for plan in some] for key in (_COST, outcome)]
+
+    if others := [plan for plan in plans if not plan["is_finalist"]]:
+        axes.plot(*places(others), "o", color=MUTED, alpha=0.35, ms=4, mew=0, label="Other plans")
+    frontier = [plan for plan in plans if plan["on_frontier"]]
+    if frontier := sorted(frontier, key=lambda plan: plan["outcomes"][_COST]["mean"]):
+        axes.plot(*places(frontier), color=ACCENT, linewidth=1.2, label="Frontier")
+    if finalists := [plan for plan in plans if plan["is_finalist"]]:
+        arms = _arms([plan["outcomes"][outcome] for plan in finalists])
+        axes.errorbar(*places(finalists), arms, fmt="o", color=ACCENT, lw=1, label="Finalists")
+    if best := [plan for plan in plans if plan["point"] == report["best"]]:
+        axes.plot(*places(best), "*", color="#c8620a", mec="white", ms=18, zorder=3, label="Best")
+    axes.plot(*places([report["baseline"]]), "s", color=INK, clip_on=False, label="No response")
+    if report["budget"] is not None:
+        axes.axvline(report["budget"], color=LIMIT, linestyle="--", linewidth=1, label="Budget")
+    axes.legend(frameon=False, loc="upper left", bbox_to_anchor=(1, 1))
+    axes.locator_params("x", nbins=6)
+    axes.xaxis.set_major_formatter(_tick)
+    _name_axis(axes.xaxis, _label(_COST, report))
+    _style(axes, _label(outcome, report))
+
+
+def _arms(estimates: list[dict[str, Any]]) -> list[list[float]]:
+    """How far each interval reaches below and above its mean."""
+    return [
+        [0 if each[end] is None else abs(each[end] - each["mean"]) for each in estimates]
+        for end in ("low", "high")
+    ]
+
+
+def _style(axes: Axes, title: str) -> None:
+    charts.style(axes, title)
+    axes.set_ylim(0, max(1, 1.05 * axes.dataLim.y1))
+    axes.yaxis.set_major_formatter(_tick)
+
+
+def _label(figure: str, report: Report) -> str:
+    return FIGURES[figure] + (f", {report['currency']}" if "cost" in figure else "")
+
+
+def _name_axis(axis: Axis, label: str) -> None:
+    axis.set_label_text(textwrap.fill(label, 60, max_lines=3, placeholder="…"), parse_math=False)
+
+
+def _name_ticks(axis: Axis, values: list[Any]) -> None:
+    shown = range(0, len(values), math.ceil(len(values) / _MOST_TICKS))
+    names = [textwrap.fill(_tick(values[n]), 14, max_lines=2, placeholder="…") for n in shown]
+    axis.set_ticks(shown, names, parse_math=False)
+
+
+def _tick(value: float | str, _: int = 0) -> str:
+    if isinstance(value, str):
+        return value
+    return f"{value / 1e6:,.6g}M" if abs(value) >= 1e6 else f"{value:,.6g}"

@@ -1,0 +1,58 @@
+"""A simulation or a comparison, told to somebody who must decide."""
+
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from engine.analysis.comparison import Comparison
+from engine.analysis.pictures.comparison import lettered
+from engine.documents import assumptions, of_comparison, of_simulation, small_print
+from engine.documents.document import Document
+from engine.documents.pdf import to_pdf
+from engine.results.results import CAVEAT, Results
+from engine.results.wording import day_name
+from engine.scenario.words import counted
+
+
+def write_briefing(
+    subject: Results | Comparison,
+    path: str | os.PathLike[str],
+    *,
+    region: str = "",
+    is_synthetic: bool = False,
+    is_provisional: bool = False,
+    versions: Sequence[Mapping[str, str]] = (),
+) -> None:
+    """As a PDF. For results that were stored, `versions` has those in each one's provenance."""
+    if isinstance(subject, Comparison):
+        plans = dict(zip(lettered(subject), subject.results, strict=True))
+        title, days = of_comparison.title(subject), subject.days[0]
+        front, body = of_comparison.blocks(subject)
+    else:
+        title, days = subject.scenario.name, range(subject.scenario.days + 1)
+        plans = {title: subject}
+        front, body = of_simulation.blocks(subject)
+    first = next(iter(plans.values()))
+    marks = ["Provisional test run"] * is_provisional + ["Synthetic region"] * is_synthetic
+    document = Document(
+        title=title,
+        subtitle=_setting(first, days, region),
+        header=" · ".join(["Outbreak briefing", *marks, title]),
+        footer=CAVEAT,
+        front=front,
+        body=[
+            *body,
+            *assumptions.blocks(list(plans.values())),
+            *small_print.limits(list(plans.values()), is_synthetic, is_provisional),
+            *small_print.provenance(plans, versions),
+        ],
+    )
+    Path(path).write_bytes(to_pdf(document))
+
+
+def _setting(results: Results, days: range, region: str) -> str:
+    first, last = max(days[0], 1), days[-1]
+    span = counted(last - first + 1, "day")
+    if results.scenario.start_date:
+        span += f", {day_name(results.scenario, first)} to {day_name(results.scenario, last)}"
+    return " · ".join(filter(None, [region, f"{len(results.population):,} people", span]))

@@ -1,0 +1,146 @@
+"""What a briefing says of several plans' results."""
+
+import re
+from collections.abc import Iterator
+from string import ascii_uppercase
+from typing import Any
+
+from engine.analysis import comparison_table
+from engine.analysis.comparison import Comparison
+from engine.analysis.figures import FIGURES
+from engine.analysis.pictures import comparison as pictures
+from engine.analysis.pictures import map_grid
+from engine.analysis.pictures.comparison import lettered
+from engine.documents import drivers
+from engine.documents.document import (
+    Block,
+    Bullets,
+    Callout,
+    Cell,
+    Heading,
+    Paragraph,
+    Picture,
+    Table,
+)
+from engine.results import charts
+
+Summary = dict[str, Any]
+_ON_THE_FRONT = ("infections", "deaths", "peak_ward", "cost")
+_MEASURE = r"measures\[\d+\]"
+_MOST_MEASURES = 6  # of all plans together, on the first page
+
+
+def title(comparison: Comparison) -> str:
+    baseline, *others = comparison.names
+    return f"{others[0] if len(others) == 1 else f'{len(others)} plans'}, compared with {baseline}"
+
+
+def blocks(comparison: Comparison) -> tuple[list[Block], list[Block]]:
+    """The first page, and what follows it."""
+    summary = comparison.summary()
+    curve = pictures.curves(comparison, ["infectious"], height=2.1)
+    front: list[Block] = [
+        Callout("The finding", summary["findings"]),
+        Bullets(summary["notes"]),
+        _at_a_glance(comparison, summary),
+        Picture(charts.as_png(curve), pictures.about_curves(comparison)),
+    ]
+    return front, list(_body(comparison, summary))
+
+
+def _at_a_glance(comparison: Comparison, summary: Summary) -> Table:
+    plans = summary["plans"]
+    labels = tuple(FIGURES[key] for key in _ON_THE_FRONT)
+    shown = [
+        row
+        for row in comparison_table.table(summary)
+        if row.label.startswith(labels) and not row.is_difference
+    ]
+    rows = [
+        [Cell(name, _response(plan) if _are_few(plans) else [])]
+        + [row.cells[number].figure for row in shown]
+        for number, (name, plan) in enumerate(zip(lettered(comparison, 100), plans, strict=True))
+    ]
+    caption = (
+        "Each outbreak is simulated many times, and each time is a replicate. Figures are their "
+        "means, and brackets hold 95% intervals of the mean. A is the baseline."
+    )
+    if all(plan["replicates"] == 1 for plan in plans):
+        caption = "Each outbreak was simulated once. A is the baseline."
+    headings = ["Plan", *(row.label for row in shown)]
+    return Table(headings, rows, [4, *[1.25] * len(shown)], figures_from=1, caption=caption)
+
+
+def _are_few(plans: list[dict[str, Any]]) -> bool:
+    return sum(len(plan["measures"]) for plan in plans) <= _MOST_MEASURES
+
+
+def _response(plan: dict[str, Any]) -> list[str]:
+    return [f"{sentence}." for sentence in plan["measures"]] or ["No measures."]
+
+
+def _body(comparison: Comparison, summary: Summary) -> Iterator[Block]:
+    if comparison.results[0].population.has_geography:
+        yield from _maps(comparison)
+    if beds := pictures.bed_series(comparison):
+        figure = pictures.curves(comparison, beds, height=1.9)
+        caption = f"Beds needed, whatever the capacity. {pictures.about_curves(comparison)}"
+        yield from (Heading("Hospital beds"), Picture(charts.as_png(figure), caption))
+    yield from (Heading("Outcomes"), _outcomes(comparison, summary))
+    yield Heading("What differs between the plans")
+    yield from _inputs(comparison, summary)
+    yield from _drivers(comparison, summary)
+
+
+def _maps(comparison: Comparison) -> Iterator[Block]:
+    population = comparison.results[0].population
+    yield Heading("Where it spreads")
+    yield Picture(
+        charts.as_png(map_grid.figure_of(population, pictures.side_by_side(comparison))),
+        "By home area, as means of replicates: when half of the baseline’s infections have "
+        "happened, and on the last day. A colour means the same on every map.",
+    )
+    yield Picture(
+        charts.as_png(map_grid.figure_of(population, pictures.differences(comparison))),
+        "Blue areas have fewer infections than in the baseline, and orange areas more. In a small "
+        "area, a slight difference may be chance.",
+    )
+
+
+def _outcomes(comparison: Comparison, summary: Summary) -> Table:
+    rows = [
+        [row.label, *(Cell(cell.figure, [cell.interval, cell.remark]) for cell in row.cells)]
+        for row in comparison_table.table(summary)
+    ]
+    count = len(comparison.names)
+    caption = (
+        "Means of replicates. Each difference is from the baseline, A, with the 95% interval of "
+        "its mean. Paired plans meet the same luck in each replicate."
+    )
+    headings = ["Outcome", *lettered(comparison, 240 // count)]
+    return Table(headings, rows, [1.1, *[1] * count], figures_from=1, caption=caption)
+
+
+def _inputs(comparison: Comparison, summary: Summary) -> Iterator[Block]:
+    plans = zip(lettered(comparison), summary["plans"], strict=True)
+    rows = [[name, " ".join(_response(plan))] for name, plan in plans]
+    yield Table(["Plan", "Measures"], rows, [2, 3])
+    # A measure as a whole is given as its sentence, which is in the table above.
+    others = [each for each in summary["inputs"] if not re.fullmatch(_MEASURE, each["key"])]
+    if others:
+        letters = ascii_uppercase[: len(rows)]
+        rows = [[each["label"], *each["values"]] for each in others]
+        yield Table(["Other input", *letters], rows, [1.5, *[1] * len(letters)])
+    else:
+        yield Paragraph("All other inputs are the same.", is_aside=True)
+
+
+def _drivers(comparison: Comparison, summary: Summary) -> Iterator[Block]:
+    groups = {
+        name: plan["drivers"]["infections"]
+        for name, plan in zip(lettered(comparison, 50), summary["plans"], strict=True)
+        if "infections" in plan["drivers"]
+    }
+    if groups:
+        yield Heading("What drives the difference in infections")
+        yield drivers.table("Plan, less the baseline", groups, signed=True)

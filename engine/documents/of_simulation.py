@@ -1,0 +1,162 @@
+"""What a briefing says of one simulation's results."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from engine.analysis.phrases import amount
+from engine.analysis.pictures import map_grid
+from engine.documents import drivers
+from engine.documents.document import (
+    Block,
+    Callout,
+    Cell,
+    Heading,
+    Headlines,
+    Paragraph,
+    Picture,
+    Table,
+)
+from engine.results import charts
+from engine.results.results import Results
+from engine.results.wording import count, day_name, share_of_replicates, story
+from engine.scenario.scenario import Scenario
+
+Summary = dict[str, Any]
+_MOST_FINDINGS, _MOST_MEASURES = 10, 5  # on the first page
+_OUTCOMES = {
+    "infections": "Infections",
+    "ill": "People who fall ill",
+    "reported": "Reported cases",
+    "admissions": "Hospital admissions",
+    "deaths": "Deaths",
+    "peak_infectious": "Infectious at the peak",
+    "peak_ward": "Ward beds needed at the peak",
+    "peak_intensive_care": "Intensive-care beds needed at the peak",
+    "doses": "Vaccine doses",
+    "courses": "Drug courses",
+    "work_days_lost": "Work days lost",
+    "school_days_lost": "School days lost",
+    "years_of_life_lost": "Years of life lost",
+}
+
+
+def blocks(results: Results) -> tuple[list[Block], list[Block]]:
+    """The first page, and what follows it."""
+    summary = results.summary()
+    return _front(results, summary), list(_body(results, summary))
+
+
+def _front(results: Results, summary: Summary) -> list[Block]:
+    scenario, replicates = results.scenario, summary["replicates"]
+    reading = (
+        f"The outbreak was simulated {replicates:,} times, and each time is a replicate. A figure "
+        "is their median, and its range holds 95% of them."
+        if replicates > 1
+        else "The outbreak was simulated once. Another replicate could turn out quite differently."
+    )
+    curve = charts.curves(results, ["infectious"], with_measures=False)
+    return [
+        Callout("The finding", story(summary, scenario)[:_MOST_FINDINGS]),
+        _headlines(summary),
+        Paragraph(_response(scenario)),
+        Picture(charts.as_png(curve), reading),
+    ]
+
+
+def _headlines(summary: Summary) -> Headlines:
+    outcomes = summary["outcomes"]
+    second = "admissions" if outcomes["admissions"]["mean"] else "peak_infectious"
+    figures = {_OUTCOMES[key]: _cell(outcomes[key]) for key in ("infections", second, "deaths")}
+    return Headlines(figures | {f"Cost, {summary['currency']}": _cell(outcomes["cost"], amount)})
+
+
+def _response(scenario: Scenario) -> str:
+    if not scenario.measures:
+        return "No measures are taken in this scenario."
+    said = [f"{measure.sentence()}." for measure in scenario.measures[:_MOST_MEASURES]]
+    if unsaid := len(scenario.measures) - len(said):
+        said.append(f"And {unsaid:,} more, listed under Measures.")
+    return " ".join(["The response:", *said])
+
+
+def _body(results: Results, summary: Summary) -> Iterator[Block]:
+    if results.population.has_geography:
+        maps = map_grid.figure_of(results.population, map_grid.spread_of(results))
+        yield Heading("Where it spreads")
+        yield Picture(
+            charts.as_png(maps),
+            "By home area, as means of replicates: when a tenth and a half of the infections have "
+            "happened, and on the last day. A colour means the same on every map.",
+        )
+    beds = [kind for kind in ("ward", "intensive_care") if results.daily(kind).any()]
+    if beds or results.scenario.measures:
+        figure = charts.curves(results, beds or ["new_infections"], height=1.75)
+        yield Heading("Hospital beds" if beds else "New infections and the response")
+        yield Picture(charts.as_png(figure), _about_beds(summary) if beds else "")
+    if results.scenario.measures:
+        yield from (Heading("Measures"), _measures(summary, results.scenario))
+    yield from (Heading("Outcomes"), _outcomes(summary))
+    if len(summary["by_age"]) > 1:
+        yield from (Heading("Who is affected"), _by_age(summary))
+    if summary["drivers"]:
+        yield Heading("What drives the result")
+        yield drivers.of_outcomes(summary["drivers"], summary["currency"])
+
+
+def _about_beds(summary: Summary) -> str:
+    if summary["beds"]:
+        return "Beds needed, whatever the capacity. A dashed line marks the beds that are free."
+    return "Beds needed. The scenario does not say how many are free."
+
+
+def _measures(summary: Summary, scenario: Scenario) -> Table:
+    def start(found: dict[str, Any]) -> Cell:
+        if not found["share_fired"]:
+            return Cell("Never")
+        return _cell(found["start_day"], lambda day: day_name(scenario, day))
+
+    rows = [
+        [f"{n}. {measure.sentence()}", start(found), share_of_replicates(found["share_fired"])]
+        for n, (measure, found) in enumerate(
+            zip(scenario.measures, summary["measures"], strict=True), 1
+        )
+    ]
+    return Table(["Measure", "Starts on", "Starts in"], rows, [5, 2, 1.7], figures_from=1)
+
+
+def _outcomes(summary: Summary) -> Table:
+    outcomes, currency = summary["outcomes"], summary["currency"]
+    cells = {"Infections per 100 people": _cell(outcomes["attack_rate"], _per_hundred)}
+    cells |= {
+        label: _cell(outcomes[key])
+        for key, label in _OUTCOMES.items()
+        if outcomes[key]["mean"] or key in ("infections", "deaths")
+    }
+    cells[f"Cost of the response, {currency}"] = _cell(outcomes["response_cost"], amount)
+    cells[f"All costs, with care and lost days, {currency}"] = _cell(outcomes["cost"], amount)
+    if summary["replicates"] == 1:
+        rows = [[label, cell.text] for label, cell in cells.items()]
+        return Table(["Outcome", "One replicate"], rows, [2, 1], figures_from=1)
+    rows = [[label, cell.text, "".join(cell.details) or cell.text] for label, cell in cells.items()]
+    return Table(["Outcome", "Median", "95% of replicates"], rows, [2, 1, 1.5], figures_from=1)
+
+
+def _by_age(summary: Summary) -> Table:
+    keys = [key for key in ("ill", "admissions", "deaths") if summary["outcomes"][key]["mean"]]
+    keys.insert(0, "infections")
+    rows = [
+        [band["ages"].replace("-", "–"), count(band["people"]), *(_cell(band[key]) for key in keys)]
+        for band in summary["by_age"]
+    ]
+    headings = ["Ages", "People", *(_OUTCOMES[key] for key in keys)]
+    caption = "Medians, each with its range. They need not add up." * (summary["replicates"] > 1)
+    return Table(headings, rows, [1, 1.2, *[2] * len(keys)], figures_from=1, caption=caption)
+
+
+def _cell(figures: dict[str, float], style: Callable[[float], str] = count) -> Cell:
+    median, low, high = (style(figures[key]) for key in ("median", "low", "high"))
+    return Cell(median, [f"{low} to {high}"] if low != high else [])
+
+
+def _per_hundred(share: float) -> str:
+    return f"{100 * share:.1f}"

@@ -1,0 +1,200 @@
+"""A document as a PDF."""
+
+import io
+from collections.abc import Iterator, Sequence
+from functools import partial
+from typing import Any
+from xml.sax.saxutils import escape
+
+from reportlab import platypus, rl_config
+from reportlab.lib.enums import TA_RIGHT
+from reportlab.lib.pagesizes import A4
+from reportlab.lib.styles import ParagraphStyle
+from reportlab.lib.units import mm
+from reportlab.lib.utils import ImageReader
+from reportlab.pdfgen.canvas import Canvas
+from reportlab.platypus import Flowable
+
+from engine.documents import pdf_style as style
+from engine.documents.document import (
+    Block,
+    Bullets,
+    Callout,
+    Cell,
+    Document,
+    Heading,
+    Headlines,
+    Paragraph,
+    Picture,
+    Table,
+)
+
+_SIDE, _END = 18 * mm, 21 * mm
+_WIDTH, _HEIGHT = A4[0] - 2 * _SIDE, A4[1] - 2 * _END
+_ROOM_FOR_A_SECTION = 42 * mm
+_SHORT_TABLE = 14  # rows, which are not split between pages
+
+rl_config.useA85 = 0  # pictures as text are slow to write, and a quarter larger
+
+
+def to_pdf(document: Document) -> bytes:
+    title = style.TITLE if len(document.title) <= 80 else style.LONG_TITLE
+    front = [_text(document.title, title), _text(document.subtitle, style.SUBTITLE)]
+    front += [part for block in document.front for part in _parts(block)]
+    page = platypus.PageTemplate(
+        frames=[platypus.Frame(_SIDE, _END, _WIDTH, _HEIGHT, 0, 0, 0, 0)],
+        onPage=partial(_draw_margins, document),
+    )
+    platypus.BaseDocTemplate(
+        file := io.BytesIO(),
+        pagesize=A4,
+        pageTemplates=[page],
+        title=document.title,
+        subject=document.header,
+        author="",
+        creator="SIMID",
+        lang="en",
+        displayDocTitle=True,
+        initialFontName=style.REGULAR,
+    ).build(
+        [
+            platypus.KeepInFrame(_WIDTH, _HEIGHT, front, mode="shrink"),
+            platypus.PageBreak(),
+            *_flow(document.body),
+        ]
+    )
+    return file.getvalue()
+
+
+def _draw_margins(document: Document, canvas: Canvas, _: Any) -> None:
+    top, foot, right = A4[1] - _END + 7 * mm, _END - 9 * mm, _SIDE + _WIDTH
+    canvas.saveState()
+    canvas.setFillColor(style.MUTED)
+    canvas.setFont(style.REGULAR, 7.5)
+    canvas.drawString(_SIDE, top, _cut_to_fit(document.header, _WIDTH, canvas))
+    canvas.drawString(_SIDE, foot, _cut_to_fit(document.footer, _WIDTH - 20 * mm, canvas))
+    canvas.drawRightString(right, foot, f"Page {canvas.getPageNumber()}")
+    canvas.setStrokeColor(style.LINE)
+    canvas.line(_SIDE, top - 2 * mm, right, top - 2 * mm)
+    canvas.restoreState()
+
+
+def _cut_to_fit(text: str, width: float, canvas: Canvas) -> str:
+    while canvas.stringWidth(text) > width:
+        text = text[:-2] + "…"
+    return text
+
+
+def _flow(blocks: Sequence[Block]) -> Iterator[Flowable]:
+    """A heading stays with what follows it, and a picture or short table with its caption."""
+    heading: list[Flowable] = []
+    for block in blocks:
+        parts = [*heading, *_parts(block)]
+        if isinstance(block, Heading):
+            heading = parts
+            continue
+        is_short = isinstance(block, Table) and len(block.rows) <= _SHORT_TABLE
+        if is_short or isinstance(block, Picture):
+            yield platypus.KeepTogether(parts)
+        else:
+            if heading:
+                yield platypus.CondPageBreak(_ROOM_FOR_A_SECTION)
+            yield from parts
+        heading = []
+    yield from heading
+
+
+def _parts(block: Block) -> list[Flowable]:
+    match block:
+        case Heading():
+            return [_text(block.text, style.HEADING)]
+        case Paragraph():
+            return [_text(block.text, style.ASIDE if block.is_aside else style.BODY)]
+        case Bullets():
+            return [_text(item, style.BULLET, "•") for item in block.items]
+        case Callout():
+            return [_callout(block)]
+        case Headlines():
+            return [_headlines(block)]
+        case Table():
+            return [_table(block), *([_text(block.caption, style.ASIDE)] if block.caption else [])]
+        case Picture():
+            width, height = ImageReader(io.BytesIO(block.png)).getSize()
+            image = platypus.Image(io.BytesIO(block.png), _WIDTH, _WIDTH * height / width)
+            image.hAlign = "LEFT"
+            return [image, _text(block.caption, style.ASIDE)]
+
+
+def _text(text: str, look: ParagraphStyle, bullet: str | None = None) -> Flowable:
+    """The only way in for text, which reportlab would otherwise read as markup."""
+    return platypus.Paragraph(escape(text), look, bullet)
+
+
+def _callout(callout: Callout) -> Flowable:
+    lines = [_text(callout.title, style.CALLOUT_TITLE)]
+    lines += [_text(sentence, style.FINDING) for sentence in callout.sentences]
+    return _grid(
+        [[lines]],
+        [1],
+        ("BACKGROUND", style.WASH),
+        ("LINEBEFORE", 2.5, style.ACCENT),
+        *((f"{side}PADDING", 9) for side in ("LEFT", "RIGHT", "TOP", "BOTTOM")),
+    )
+
+
+def _headlines(headlines: Headlines) -> Flowable:
+    cells = [
+        [
+            _text(label, style.HEADLINE_LABEL),
+            _text(cell.text, style.HEADLINE),
+            *(_text(line, style.CELL_DETAIL) for line in cell.details if line),
+        ]
+        for label, cell in headlines.figures.items()
+    ]
+    return _grid([cells], [1] * len(cells), ("LINEBEFORE", 1, style.LINE), ("LEFTPADDING", 8))
+
+
+def _table(table: Table) -> Flowable:
+    def row(cells: Sequence[str | Cell], look: ParagraphStyle) -> list[list[Flowable]]:
+        first = table.figures_from or len(cells)
+        return [_cell(cell, look, is_right=n >= first) for n, cell in enumerate(cells)]
+
+    head = [row(table.headings, style.CELL_HEADING)] if table.headings else []
+    grid = _grid(
+        [*head, *(row(cells, style.CELL) for cells in table.rows)],
+        table.widths,
+        ("LINEBELOW", 0.5, style.LINE),
+        ("LEFTPADDING", 0),
+        ("RIGHTPADDING", 5),
+        repeated=len(head),
+    )
+    if head:
+        line = ("LINEBELOW", (0, 0), (-1, 0), 0.8, style.INK)
+        grid.setStyle([line, ("VALIGN", (0, 0), (-1, 0), "BOTTOM")])
+    return grid
+
+
+def _cell(cell: str | Cell, look: ParagraphStyle, is_right: bool) -> list[Flowable]:
+    cell = Cell(cell) if isinstance(cell, str) else cell
+    lines = [(cell.text, look), *((line, style.CELL_DETAIL) for line in cell.details if line)]
+    return [
+        _text(text, each.clone("", alignment=TA_RIGHT) if is_right else each)
+        for text, each in lines
+    ]
+
+
+def _grid(
+    rows: list[Any], widths: Sequence[float], *looks: tuple[Any, ...], repeated: int = 0
+) -> platypus.Table:
+    """As wide as the text. Each look is a command of reportlab's, for every cell."""
+    looks = (("VALIGN", "TOP"), ("FONTNAME", style.REGULAR), *looks)
+    return platypus.Table(
+        rows,
+        [_WIDTH * width / sum(widths) for width in widths],
+        style=[(command, (0, 0), (-1, -1), *values) for command, *values in looks],
+        repeatRows=repeated,
+        splitInRow=1,  # for a row that is taller than a page
+        hAlign="LEFT",
+        spaceBefore=3,
+        spaceAfter=6,
+    )

@@ -1,0 +1,78 @@
+"""A briefing's limits and provenance."""
+
+import datetime
+from collections.abc import Iterator, Mapping, Sequence
+
+from engine.documents.document import Block, Bullets, Heading, Table
+from engine.results.results import Results
+from engine.scenario.words import counted
+from engine.version import __version__
+
+_FEW_REPLICATES = 40  # below which less than one is expected beyond each end of a 95% range
+
+
+def limits(plans: Sequence[Results], is_synthetic: bool, is_provisional: bool) -> list[Block]:
+    items = [
+        "This is a scenario, not a forecast: it shows what follows from the assumptions above."
+    ]
+    if is_provisional:
+        items.append("It is from a provisional test run, and the scenario may since have changed.")
+    if is_synthetic:
+        items.append("The region is synthetic. Do not use these figures for a real place.")
+    return [Heading("Limits"), Bullets([*items, *_limits_of(plans)])]
+
+
+def _limits_of(plans: Sequence[Results]) -> Iterator[str]:
+    diseases = [results.scenario.disease for results in plans]
+    if any(disease.uncertain for disease in diseases):
+        yield (
+            "Ranges hold chance and the doubt that is stated for some inputs. They leave out doubt "
+            "about the other inputs, and about the model itself."
+        )
+    else:
+        yield "Ranges show chance alone. They leave out doubt about the inputs and the model."
+    if (fewest := min(len(results.tallies.replicates) for results in plans)) < _FEW_REPLICATES:
+        yield f"With only {counted(fewest, 'replicate')}, rare outcomes may have been missed."
+    yield (
+        "People keep to their usual contacts unless they are ill or under a measure. Nobody "
+        "avoids others out of fear, and contacts that a measure removes are not made up elsewhere."
+    )
+    if any(disease.hospital for disease in diseases):
+        yield "Nobody is turned away from hospital, so a shortage of beds adds no deaths."
+    if not any(disease.waning for disease in diseases):
+        yield "Those who recover stay immune."
+    if not any(results.scenario.imported_cases for results in plans):
+        yield "No infection arrives from outside the region after the first cases."
+    yield "Costs count only the priced items, and put no price on a life or on lasting illness."
+
+
+def provenance(plans: Mapping[str, Results], versions: Sequence[Mapping[str, str]]) -> list[Block]:
+    """What the plans share is said once."""
+    columns = {
+        "Seed": [str(each.scenario.seed) for each in plans.values()],
+        "Replicates": [f"{len(each.tallies.replicates):,}" for each in plans.values()],
+        "Population hash": [each.population.hash for each in plans.values()],
+        "Simulated with": [_software(each) for each in versions or _if_just_run(plans)],
+    }
+    rows = [
+        [label, value]
+        if len(set(values)) == 1
+        else [label if n == 0 else "", f"{name[0]}: {value}"]
+        for label, values in columns.items()
+        for n, (name, value) in enumerate(zip(plans, values, strict=False))
+        if n == 0 or len(set(values)) > 1
+    ]
+    today = datetime.date.today()
+    rows.append(["Briefing written", f"{today.day} {today:%B %Y}, by SIMID {__version__}"])
+    return [Heading("Provenance"), Table([], rows, [1, 4])]
+
+
+def _if_just_run(plans: Mapping[str, Results]) -> list[Mapping[str, str]]:
+    """Stored results have no solution, and may come from other versions than today's."""
+    if all(results.solution for results in plans.values()):
+        return [next(iter(plans.values())).summary()["provenance"]["versions"]]
+    return []
+
+
+def _software(versions: Mapping[str, str]) -> str:
+    return ", ".join(f"{name} {number}" for name, number in sorted(versions.items(), reverse=True))
