@@ -62,7 +62,7 @@ def _searching(town: Population) -> Iterator[Row]:
     misses = np.array([truth[report["best"]] / min(truth.values()) - 1 for report in reports])
     share = max(report["spent"] / report["exhaustive"] for report in reports)
     yield Row(
-        f"A search of {len(reports[0]['plans'])} plans on {_SEARCHES} seeds, beside trying them all",
+        f"A search of {len(reports[0]['plans'])} plans on {_SEARCHES} seeds, beside trying all",
         f"{(misses <= 0.02).sum()} within 2% of the best; {misses.mean():.1%} off on average and "
         f"{misses.max():.1%} at worst; {share:.1%} of the replicates",
         "2%; 25%",
