@@ -23,6 +23,8 @@ export class Choropleth {
   #chosen;
   #places = new Map();
   #placeRows = element("ul");
+  #fitted; // the zoom at which the whole region fills the frame
+  #isMovedByCode = false;
 
   /** `describe(position)` gives the lines of a tooltip, the first being its title. */
   constructor(container, legend, geography, tiles, describe, onPick) {
@@ -47,6 +49,17 @@ export class Choropleth {
     this.#keepFitted(container, L.featureGroup(this.#levels.areas).getBounds());
     this.#addOutlines(geography.groups);
     this.setLevel("areas");
+  }
+
+  /** Panning or zooming one moves the others. Frames of different sizes show the same ground. */
+  static link(choropleths) {
+    for (const leader of choropleths) {
+      leader.#map.on("move", () => {
+        if (leader.#isMovedByCode) return;
+        const [centre, closer] = [leader.#map.getCenter(), leader.#map.getZoom() - leader.#fitted];
+        for (const each of choropleths) if (each !== leader) each.#move((map) => map.setView(centre, each.#fitted + closer, { animate: false }));
+      });
+    }
   }
 
   setLevel(level) {
@@ -110,14 +123,20 @@ export class Choropleth {
 
   /** The whole region fills the frame whatever its size, until somebody zooms. */
   #keepFitted(container, bounds) {
-    let fitted;
-    const fit = () => {
-      this.#map.invalidateSize();
-      if (fitted !== undefined && Math.abs(this.#map.getZoom() - fitted) > 0.05) return;
-      fitted = this.#map.fitBounds(bounds, { padding: [14, 14], animate: false }).getZoom();
+    const fit = (map) => {
+      map.invalidateSize();
+      if (this.#fitted !== undefined && Math.abs(map.getZoom() - this.#fitted) > 0.05) return;
+      this.#fitted = map.fitBounds(bounds, { padding: [14, 14], animate: false }).getZoom();
     };
-    fit();
-    new ResizeObserver(fit).observe(container);
+    this.#move(fit);
+    new ResizeObserver(() => this.#move(fit)).observe(container);
+  }
+
+  /** A move that linked maps do not follow. */
+  #move(how) {
+    this.#isMovedByCode = true;
+    how(this.#map);
+    this.#isMovedByCode = false;
   }
 
   #addOutlines(groups) {

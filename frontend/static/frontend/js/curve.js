@@ -29,34 +29,37 @@ export class Curve {
   /**
    * A chart has a `label` and a `line`, in which null is a gap. It may have `bands` of quantiles, a
    * `second` line, a `limit` to rule across, days that are `unsure`, and `strips` of shares by day.
+   * In place of one line it may have `layers`, each with a `line`, `bands` and a class's `name`.
    */
   show(chart) {
-    this.#chart = { strips: [], ...chart };
+    this.#chart = { strips: [], layers: [{ name: "", line: chart.line, bands: chart.bands }], ...chart };
     this.#draw();
   }
 
   setDay(day) {
     this.#day = day;
     if (!this.#cursor) return;
-    const value = this.#chart.line[day];
     this.#cursor.setAttribute("transform", `translate(${this.#frame.x(day)})`);
-    this.#cursor.lastChild.setAttribute("cy", this.#frame.y(value));
-    this.#cursor.lastChild.setAttribute("r", value === null ? 0 : 4.5);
+    this.#cursor.querySelectorAll("circle").forEach((dot, layer) => {
+      const value = this.#chart.layers[layer].line[day];
+      dot.setAttribute("cy", this.#frame.y(value));
+      dot.setAttribute("r", value === null ? 0 : 4.5);
+    });
   }
 
   #draw() {
     const { clientWidth: width, clientHeight: height } = this.#container;
     if (!this.#chart || !width) return;
-    const { label, line, bands, second, limit, unsure, strips } = this.#chart;
-    const largest = Math.max(...(bands?.high ?? line), ...(second ?? []), limit ?? 0);
-    const frame = (this.#frame = makeFrame(width, height, line.length - 1, largest, strips.length, bands ? 1 : 0));
+    const { label, layers, second, limit, unsure, strips } = this.#chart;
+    const largest = Math.max(...layers.map(({ line, bands }) => Math.max(...(bands?.high ?? line))), ...(second ?? []), limit ?? 0);
+    const frame = (this.#frame = makeFrame(width, height, layers[0].line.length - 1, largest, strips.length, layers[0].bands ? 1 : 0));
     const { x, y, lastDay, foot } = frame;
     const point = (value, day) => `${x(day).toFixed(1)},${y(value).toFixed(1)}`;
-    const band = (name, below, above) => svg("polygon", { class: name, points: [...above.map(point), ...below.map(point).reverse()].join(" ") });
+    const band = (name, below, above) => (below ? svg("polygon", { class: name, points: [...above.map(point), ...below.map(point).reverse()].join(" ") }) : []);
     // Each stretch starts with a dot, so that a lone day between gaps shows.
     const step = (value, day, values) => (value === null ? "" : (values[day - 1] ?? null) === null ? `M${point(value, day)}h0` : `L${point(value, day)}`);
     const path = (name, values) => svg("path", { class: name, d: Array.from(values).map(step).join("") });
-    this.#cursor = svg("g", { class: "cursor" }, svg("line", { y1: MARGIN.top, y2: foot }), svg("circle", {}));
+    this.#cursor = svg("g", { class: "cursor" }, svg("line", { y1: MARGIN.top, y2: foot }), ...layers.map(({ name }) => svg("circle", { class: name })));
     this.#container.replaceChildren(
       svg(
         "svg",
@@ -64,9 +67,9 @@ export class Curve {
         ...(unsure ? blocks(frame, "unsure", unsure.map(Number), MARGIN.top, y(0) - MARGIN.top) : []),
         ...this.#axes(frame, width),
         ...strips.flatMap((strip, row) => stripOf(frame, strip, y(0) + 8 + row * STRIP)),
-        ...(bands ? [band("outer", bands.low, bands.high), band("inner", bands.lower_quartile, bands.upper_quartile)] : []),
+        ...layers.flatMap(({ name, bands }) => (bands ? [band(`outer ${name}`, bands.low, bands.high), band(`inner ${name}`, bands.lower_quartile, bands.upper_quartile)].flat() : [])),
         ...(limit === undefined ? [] : [svg("line", { class: "limit", x1: x(0), x2: x(lastDay), y1: y(limit), y2: y(limit) })]),
-        path("median", line),
+        ...layers.map(({ name, line }) => path(`median ${name}`, line)),
         ...(second ? [path("second", second)] : []),
         this.#cursor,
       ),

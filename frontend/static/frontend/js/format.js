@@ -7,6 +7,8 @@ const small = new Intl.NumberFormat("en", { maximumSignificantDigits: 2 });
 
 export const formatNumber = (value) => (value < 10 ? small : whole).format(value);
 
+export const formatDifference = (value) => `${value < 0 ? "−" : value ? "+" : ""}${formatNumber(Math.abs(value))}`;
+
 /** Day 1 falls on the start date. */
 export const dateOf = (startDate, day) => new Date(Date.parse(`${startDate}T00:00:00Z`) + (day - 1) * DAY_MS);
 

@@ -2,6 +2,12 @@
 
 const JUMPS = { PageUp: 7, PageDown: -7 };
 
+/** Open while the outbreak is rising, when the map shows best where it comes from. */
+export function openingDay({ median }, shareOfPeak = 0.2) {
+  const peak = Math.max(...median);
+  return median.findIndex((count) => count >= peak * shareOfPeak);
+}
+
 export class Player {
   #slider;
   #button;

@@ -4,29 +4,16 @@ import { keepView, queryOf, readView } from "./address.js";
 import { AreaFinder } from "./area-finder.js";
 import { byId } from "./dom.js";
 import { dayLabel } from "./format.js";
+import { loaderFrom, report } from "./loading.js";
 import { OutbreakCurves } from "./outbreak-curves.js";
 import { OutbreakMap } from "./outbreak-map.js";
-import { Player } from "./player.js";
+import { openingDay, Player } from "./player.js";
 import { Ranking } from "./ranking.js";
 
 const SELECTS = ["outcome", "scale", "of", "level"];
 const FEW_SCHOOLS = 60; // more would hide the map, so they wait to be asked for
 const settings = JSON.parse(byId("viewer-settings").textContent);
-const answers = new Map();
-
-async function load(path) {
-  if (!answers.has(path)) {
-    const response = await fetch(settings.api + path);
-    if (!response.ok) throw new Error(`the server answered ${response.status}`);
-    answers.set(path, await response.json());
-  }
-  return answers.get(path);
-}
-
-function report(error) {
-  byId("trouble").textContent = `The results could not be loaded (${error.message}). Reload the page.`;
-  byId("trouble").hidden = false;
-}
+const load = loaderFrom(settings.api);
 
 /** What each part of the view may be, its default first. */
 function choicesFor({ outcomes, typical, summary }, { areas, groups, places }) {
@@ -40,12 +27,6 @@ function choicesFor({ outcomes, typical, summary }, { areas, groups, places }) {
     schools: !hasMap || !schools ? [""] : schools > FEW_SCHOOLS ? ["hidden", "shown"] : ["shown", "hidden"],
     area: ["", ...(hasMap ? [...areas.features, ...groups.features].map(({ properties }) => properties.id ?? properties.name) : [])],
   };
-}
-
-/** Open while the outbreak is rising, when the map shows best where it comes from. */
-function openingDay({ median }) {
-  const peak = Math.max(...median);
-  return median.findIndex((count) => count >= peak / 5);
 }
 
 async function start() {

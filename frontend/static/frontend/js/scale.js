@@ -6,6 +6,9 @@ import { formatNumber } from "./format.js";
 // Light to dark, so the order survives any kind of colour blindness.
 const RAMP = ["#fff3c9", "#fedd8c", "#fdb659", "#f58638", "#dd5127", "#ac2424", "#6b1124"];
 const SHARES_OF_TOP = [0.015, 0.06, 0.2, 0.44, 0.7, 1.1];
+// Blue against orange is the pair that every common kind of colour blindness keeps apart.
+const FEWER = ["#cbe4f9", "#6fb0e2", "#17599c"];
+const MORE = ["#fddcb8", "#f29b48", "#a34708"];
 const ZERO = "#ffffff";
 const MISSING = "#aab3b9";
 
@@ -43,6 +46,21 @@ export function arrivalScale(days) {
   return scaleOf(edges, spreadOver(RAMP, edges).reverse(), labels, { value: Infinity, label: "Not reached" }, days);
 }
 
+/** For differences, from each area's largest either way. Both sides have the same classes. */
+export function differenceScale(largest) {
+  const top = quantile(largest.filter((size) => size > 0), 0.9) ?? 100;
+  const edges = [0, roundish(0.1 * top), roundish(0.45 * top)];
+  const sizes = [`Under ${formatNumber(edges[1])}`, span(edges[1], edges[2]), `${formatNumber(edges[2])}+`];
+  const side = (colours, word) => sizes.map((size, n) => ({ colour: colours[n], label: `${size} ${word}` }));
+  return {
+    colour(value) {
+      if (Number.isNaN(value)) return MISSING;
+      return value === 0 ? ZERO : (value < 0 ? FEWER : MORE)[edges.findLastIndex((edge) => Math.abs(value) >= edge)];
+    },
+    legend: [...side(FEWER, "fewer").reverse(), { colour: ZERO, label: "0" }, ...side(MORE, "more"), ...noData(largest)],
+  };
+}
+
 function scaleOf(edges, colours, labels, none, values) {
   return {
     colour(value) {
@@ -52,11 +70,12 @@ function scaleOf(edges, colours, labels, none, values) {
     legend: [
       { colour: ZERO, label: none.label },
       ...labels.map((label, n) => ({ colour: colours[n], label })),
-      ...(values.some(Number.isNaN) ? [{ colour: MISSING, label: "No data" }] : []),
+      ...noData(values),
     ],
   };
 }
 
+const noData = (values) => (values.some(Number.isNaN) ? [{ colour: MISSING, label: "No data" }] : []);
 const quantile = (values, share) => values.sort((a, b) => a - b)[Math.floor(share * (values.length - 1))];
 const spreadOver = (ramp, edges) => edges.map((_, n) => ramp[Math.floor(((n + 1) * ramp.length) / edges.length) - 1]);
 const span = (low, high) => (low === high ? formatNumber(low) : `${formatNumber(low)} to ${formatNumber(high)}`);
