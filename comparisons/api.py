@@ -1,5 +1,87 @@
-from rest_framework import viewsets
+import io
+
+from django.db.models import QuerySet
+from django.http import FileResponse, Http404
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import OpenApiParameter, extend_schema
+from rest_framework import status, viewsets
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from accounts.api import given
+from accounts.authentication import manager_of, user_of
+from comparisons import access, downloads, no_response, reports
+from comparisons.models import Comparison
+from comparisons.serializers import AreaSeriesQuery, ComparisonSerializer, OneSimulationSerializer
+from maps.geojson import geography
+
+_KIND = OpenApiParameter("kind", str, "path", enum=list(downloads.KINDS))
 
 
-class ComparisonViewSet(viewsets.ViewSet):
-    pass
+class ComparisonViewSet(viewsets.ModelViewSet[Comparison]):
+    """The comparisons of which you can see every simulation. Only its owner changes one."""
+
+    queryset = Comparison.objects.none()
+    serializer_class = ComparisonSerializer
+    lookup_value_regex = "[0-9]{1,18}"
+
+    def get_queryset(self) -> QuerySet[Comparison]:
+        return access.visible_to(user_of(self.request))
+
+    def get_object(self) -> Comparison:
+        to_change = self.request.method not in ("GET", "HEAD")
+        user = user_of(self.request)
+        return access.comparison_for(user, int(self.kwargs["pk"]), to_change=to_change)
+
+    @extend_schema(request=OneSimulationSerializer, responses={201: ComparisonSerializer})
+    @action(["POST"], detail=False, url_path="with-no-response")
+    def with_no_response(self, request: Request) -> Response:
+        """Compare a `simulation` with its own scenario without measures, run if need be."""
+        manager = manager_of(request)
+        pk = given(request, OneSimulationSerializer)["simulation"]
+        comparison = no_response.compare_with(manager, *access.simulations_for(manager, [pk]))
+        current = access.comparison_for(manager, comparison.pk)
+        return Response(self.get_serializer(current).data, status.HTTP_201_CREATED)
+
+    @extend_schema(request=None)
+    @action(["POST"], detail=True, url_path="no-response")
+    def add_no_response(self, request: Request, pk: str) -> Response:
+        """Put first the baseline's scenario without measures, which is run if need be."""
+        comparison = self.get_object()
+        manager_of(request)
+        no_response.add_to(comparison)
+        return Response(self.get_serializer(self.get_object()).data)
+
+    @extend_schema(responses=OpenApiTypes.OBJECT)
+    @action(["GET"], detail=True)
+    def results(self, request: Request, pk: str) -> Response:
+        """The `summary`, and each plan's `curves` over the `days` that all have in common."""
+        comparison = self.get_object()
+        return Response({"is_provisional": comparison.is_provisional, **reports.report(comparison)})
+
+    @extend_schema(parameters=[AreaSeriesQuery], responses=OpenApiTypes.OBJECT)
+    @action(["GET"], detail=True)
+    def areas(self, request: Request, pk: str) -> Response:
+        """One series for every plan, area and day in common, summed over replicates."""
+        comparison, asked = self.get_object(), AreaSeriesQuery(data=request.query_params)
+        asked.is_valid(raise_exception=True)
+        return Response(reports.area_series(comparison, **asked.validated_data))
+
+    @extend_schema(responses=OpenApiTypes.OBJECT)
+    @action(["GET"], detail=True)
+    def geography(self, request: Request, pk: str) -> Response:
+        """The baseline's `areas`, their `groups`, and `places`, as GeoJSON collections."""
+        return Response(geography(reports.runs_of(self.get_object())[0].population.folder))
+
+    @extend_schema(parameters=[_KIND], responses={(200, "*/*"): OpenApiTypes.BINARY})
+    @action(["GET"], detail=True, url_path="downloads/(?P<kind>[a-z]+)")
+    def download(self, request: Request, pk: str, kind: str) -> FileResponse:
+        """The table of differences, or the briefing, as a file."""
+        comparison = self.get_object()
+        if (chosen := downloads.KINDS.get(kind)) is None:
+            raise Http404(f"There is no such download. Choose from {', '.join(downloads.KINDS)}.")
+        name, content = downloads.make(chosen, comparison)
+        return FileResponse(
+            io.BytesIO(content), as_attachment=True, filename=name, content_type=chosen.content_type
+        )

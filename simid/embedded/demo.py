@@ -1,4 +1,4 @@
-"""The demo's users, region and sample simulations."""
+"""The demo's users, region, sample simulations and comparison."""
 
 import json
 from pathlib import Path
@@ -9,6 +9,7 @@ from django.db import transaction
 
 from accounts.models import Role, User
 from accounts.users import add_user
+from comparisons import changes
 from engine.population.build import demo_region
 from engine.schema.yaml_text import parse_yaml
 from maps.models import Region
@@ -43,6 +44,7 @@ def set_up() -> None:
     manager, participant = (User.objects.get(username=role) for role in Role.values)
     with transaction.atomic():
         region = add_region(demo_region.NAME, population, is_synthetic=True)
+        compared: list[Simulation] = []
         for sample in reversed(_samples()):
             simulation = lifecycle.create(
                 manager, {**sample["scenario"], "population": region.slug}
@@ -51,6 +53,9 @@ def set_up() -> None:
                 simulation.participants.add(participant)
             if "finalized" in sample["as"]:
                 lifecycle.run(simulation)
+            if "compared" in sample["as"]:
+                compared.insert(0, simulation)
+        changes.create(manager, compared, "Is it worth closing the schools?")
 
 
 def samples_are_done() -> bool:

@@ -1,5 +1,6 @@
 # The demo's simulations. What a preset does not give is assumed, for illustration.
-- as: [finalized, shared]
+# The first of those that are compared is the baseline.
+- as: [finalized, shared, compared]
   scenario:
     name: Influenza from a school
     start_date: 2027-01-11
@@ -10,7 +11,7 @@
       transmission: {r0: 1.6}
     index_cases: &in_a_school
       - {count: 10, place: school-12}
-- as: [finalized]
+- as: [finalized, shared, compared]
   scenario:
     name: Influenza, with schools closed for four weeks
     start_date: 2027-01-11

@@ -13,7 +13,7 @@ def test_the_demo_starts_with_samples_and_says_how_to_sign_in(tmp_path):
             passwords = dict(
                 re.findall(r"Sign in as (\w+) +with password (\S+)", demo.log.read_text())
             )
-            seen = {}
+            seen, compared = {}, {}
             for username, password in passwords.items():
                 session = requests.Session()
                 token = session.get(f"{demo.url}/sign-in/").cookies["csrftoken"]
@@ -21,8 +21,14 @@ def test_the_demo_starts_with_samples_and_says_how_to_sign_in(tmp_path):
                 session.post(f"{demo.url}/sign-in/", form)
                 listed = session.get(f"{demo.url}/api/v1/simulations/").json()["results"]
                 seen[username] = sorted(each["status"] for each in listed)
+                listed = session.get(f"{demo.url}/api/v1/comparisons/").json()["results"]
+                compared[username] = [each["is_ready"] for each in listed]
         finally:
             left_running = demo.stop()
-    assert seen == {"manager": ["DRAFT", "FINALIZED", "FINALIZED"], "participant": ["FINALIZED"]}
+    assert seen == {
+        "manager": ["DRAFT", "FINALIZED", "FINALIZED"],
+        "participant": ["FINALIZED"] * 2,
+    }
+    assert compared == {"manager": [True], "participant": [True]}
     assert left_running == []
     assert (demo.data / "demo-passwords.json").stat().st_mode & 0o077 == 0

@@ -1,0 +1,80 @@
+"""Every change to a comparison. A user's changes take turns, so a double click acts once."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from django.db import transaction
+
+from accounts.models import User
+from comparisons import access
+from comparisons.models import Comparison, Member
+from engine.analysis.comparison import check_comparable
+from engine.errors import InputError, Problem
+from engine.scenario.scenario import Scenario
+from maps.storage import open_population
+from simulations.models import Simulation
+
+
+def create(owner: User, simulations: list[Simulation], name: str = "") -> Comparison:
+    """The first is the baseline. If the owner has this very comparison already, it is returned."""
+    check(simulations)
+    with turn_of(owner):
+        mine = access.visible_to(owner).filter(owner=owner, name=name)
+        for twin in mine.filter(members__simulation=simulations[0]):
+            if [member.simulation for member in twin.lineup] == simulations:
+                return twin
+        comparison = Comparison.objects.create(owner=owner, name=name)
+        _store(comparison, simulations)
+    return comparison
+
+
+def set_members(comparison: Comparison, simulations: list[Simulation]) -> set[User]:
+    """Returns those who can no longer see it, as they are not invited to a new member."""
+    check(simulations)
+    with turn_of(comparison.owner):
+        before = access.audience(comparison)
+        comparison.save(update_fields=["modified"])
+        _store(comparison, simulations)
+    return before - access.viewers(simulations)
+
+
+def rename(comparison: Comparison, name: str) -> None:
+    comparison.name = name
+    comparison.save(update_fields=["name", "modified"])
+
+
+def baseline_first(simulations: list[Simulation]) -> list[Simulation]:
+    """The likeliest order, for when none is given: by how many measures, and then by age."""
+    return sorted(simulations, key=lambda each: (len(each.scenario["measures"]), each.pk))
+
+
+def check(simulations: list[Simulation]) -> None:
+    """Raises `InputError` with the reason why they cannot be compared."""
+    if len(set(simulations)) < len(simulations):
+        raise InputError(Problem("simulations", "Choose each simulation only once."))
+    folders = {each.population.folder for each in simulations}
+    populations = {folder: open_population(folder) for folder in folders}
+    check_comparable(
+        [
+            (
+                Scenario.from_dict((each.run or each.test_run or each).scenario),
+                populations[each.population.folder],
+            )
+            for each in simulations
+        ]
+    )
+
+
+@contextmanager
+def turn_of(user: User) -> Iterator[None]:
+    with transaction.atomic():
+        User.objects.select_for_update(no_key=True).get(pk=user.pk)
+        yield
+
+
+def _store(comparison: Comparison, simulations: list[Simulation]) -> None:
+    Member.objects.filter(comparison=comparison).delete()
+    comparison.lineup = Member.objects.bulk_create(
+        Member(comparison=comparison, simulation=simulation, position=position)
+        for position, simulation in enumerate(simulations)
+    )

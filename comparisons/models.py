@@ -1,0 +1,114 @@
+from enum import StrEnum
+from functools import cached_property
+
+from django.db import models
+
+from accounts.models import User
+from simulations.models import Run, Simulation
+
+LONGEST_NAME = 200
+DELETED = "A deleted draft"
+
+
+class State(StrEnum):
+    """What a member has to show."""
+
+    FINISHED = "finished"
+    PROVISIONAL = "provisional"  # a draft's test run
+    STALE = "stale"  # the same, and edited since
+    RUNNING = "running"
+    FAILED = "failed"
+    NOT_RUN = "not_run"
+    DELETED = "deleted"
+
+
+class Comparison(models.Model):
+    """Change one only through `comparisons.changes`."""
+
+    name = models.CharField(max_length=LONGEST_NAME, blank=True)
+    owner = models.ForeignKey(User, models.PROTECT, related_name="comparisons")
+    created = models.DateTimeField(auto_now_add=True)
+    modified = models.DateTimeField(auto_now=True)
+
+    class Meta:
+        ordering = ["-modified", "-pk"]
+
+    def __str__(self) -> str:
+        return self.title
+
+    @property
+    def title(self) -> str:
+        """With no name it is called after its members, so it never names one that has left."""
+        if self.name:
+            return self.name
+        baseline, *others = (member.name for member in self.lineup)
+        return f"{others[0] if len(others) == 1 else f'{len(others)} plans'} against {baseline}"
+
+    @cached_property
+    def lineup(self) -> list["Member"]:
+        """The baseline, and then the others."""
+        return list(self.members.all())
+
+    @property
+    def simulations(self) -> list[Simulation]:
+        return [member.simulation for member in self.lineup if member.simulation]
+
+    @property
+    def is_ready(self) -> bool:
+        return all(member.run for member in self.lineup)
+
+    @property
+    def is_running(self) -> bool:
+        return any(member.state == State.RUNNING for member in self.lineup)
+
+    @property
+    def is_provisional(self) -> bool:
+        return any(member.run and member.run.is_test for member in self.lineup)
+
+
+class Member(models.Model):
+    comparison = models.ForeignKey(Comparison, models.CASCADE, related_name="members")
+    # A deleted draft leaves a gap, so that another plan does not become the baseline unnoticed.
+    simulation = models.ForeignKey(Simulation, models.SET_NULL, null=True, related_name="+")
+    position = models.PositiveSmallIntegerField()
+
+    class Meta:
+        ordering = ["position"]
+        constraints = [
+            models.UniqueConstraint(fields=["comparison", "position"], name="member_once")
+        ]
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def name(self) -> str:
+        return self.simulation.name if self.simulation else DELETED
+
+    @property
+    def run(self) -> Run | None:
+        """The one whose results are compared."""
+        return self.simulation.finished_run if self.simulation else None
+
+    @property
+    def state(self) -> State:
+        if (simulation := self.simulation) is None:
+            return State.DELETED
+        if simulation.active_run:
+            return State.RUNNING
+        if self.run is None:
+            return State.FAILED if simulation.failure else State.NOT_RUN
+        if self.run.is_test:
+            return State.STALE if simulation.is_stale else State.PROVISIONAL
+        return State.FINISHED
+
+
+class Report(models.Model):
+    """What the engine made of the members' runs, kept until one of them changes."""
+
+    comparison = models.OneToOneField(Comparison, models.CASCADE, related_name="+")
+    made_from = models.TextField()
+    content = models.JSONField()
+
+    def __str__(self) -> str:
+        return f"Report of comparison {self.comparison_id}"

@@ -1,0 +1,92 @@
+"""A comparison's results, from its members' stored runs."""
+
+from datetime import timedelta
+from typing import Any
+
+from comparisons.models import Comparison, Report
+from engine.analysis import comparison as analysis
+from engine.results.map_view import OUTCOMES
+from engine.results.results import Results
+from engine.results.spread import spread
+from engine.results.tallies import Tallies
+from engine.scenario.scenario import Scenario
+from engine.version import __version__
+from jobs.control import BusyError
+from maps.storage import open_population
+from simulations import stored_results
+from simulations.models import Run
+
+_CURVE = ("low", "median", "high")
+
+
+def runs_of(comparison: Comparison) -> list[Run]:
+    if waiting := [f"“{member.name}”" for member in comparison.lineup if not member.run]:
+        raise BusyError(f"There are no results yet for {', '.join(waiting)}.")
+    return [member.run for member in comparison.lineup if member.run]
+
+
+def report(comparison: Comparison) -> dict[str, Any]:
+    """All that is about the whole region. Raises `InputError` if they are no longer comparable."""
+    runs = runs_of(comparison)
+    made_from = f"{__version__} {_names_of(runs)}"
+    if kept := Report.objects.filter(comparison=comparison, made_from=made_from).first():
+        return kept.content
+    content = {"runs": _names_of(runs), **_content(analysed(runs))}
+    fields = {"made_from": made_from, "content": content}
+    Report.objects.update_or_create(comparison=comparison, defaults=fields)
+    return content
+
+
+def analysed(runs: list[Run], *, with_areas: bool = False) -> analysis.Comparison:
+    """Areas are slow to load, and only maps need them."""
+    load = stored_results.results_of if with_areas else _without_areas
+    return analysis.Comparison([load(run) for run in runs])
+
+
+def area_series(comparison: Comparison, series: str) -> dict[str, Any]:
+    """For each plan, sums over replicates for the baseline's areas and the days in common."""
+    runs, content = runs_of(comparison), report(comparison)
+    stored = [stored_results.area_series(run, series) for run in runs]
+    codes, plans = stored[0]["areas"], []
+    for run, each, first in zip(runs, stored, content["first_days"], strict=True):
+        sums = dict(zip(each["areas"], each["sums"], strict=True))
+        people = dict(run.population.areas.values_list("code", "people"))
+        plans.append(
+            {
+                "replicates": each["replicates"],
+                "people": [people[code] for code in codes],
+                "sums": [sums[code][first : first + content["days"]] for code in codes],
+            }
+        )
+    return {"runs": content["runs"], "series": series, "areas": codes, "plans": plans}
+
+
+def _names_of(runs: list[Run]) -> str:
+    return "-".join(str(run.pk) for run in runs)
+
+
+def _without_areas(run: Run) -> Results:
+    tallies = Tallies.from_bytes(bytes(stored_results.stored(run, "tallies")))
+    population = open_population(run.population.folder)
+    return Results(Scenario.from_dict(run.scenario), population, tallies)
+
+
+def _content(compared: analysis.Comparison) -> dict[str, Any]:
+    outcomes, curves = [], {}
+    for key, outcome in OUTCOMES.items():
+        if key == "arrival":
+            continue
+        daily = [compared.daily(plan, key) for plan in range(len(compared.names))]
+        if key == "infectious" or any(counts.any() for counts in daily):
+            outcomes.append({"key": key, **outcome._asdict()})
+            curves[key] = [{name: each[name] for name in _CURVE} for each in map(spread, daily)]
+    # The baseline's day 1. One that has no date of its own takes it from the others.
+    start = compared.dates[0] and compared.dates[0] + timedelta(1 - compared.days[0][0])
+    return {
+        "summary": compared.summary(),
+        "start_date": start and start.isoformat(),
+        "first_days": [days[0] for days in compared.days],
+        "days": len(compared.days[0]),
+        "outcomes": outcomes,
+        "curves": curves,
+    }
