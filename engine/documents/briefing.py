@@ -5,7 +5,6 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from engine.analysis.comparison import Comparison
-from engine.analysis.pictures.comparison import lettered
 from engine.documents import assumptions, of_comparison, of_simulation, small_print
 from engine.documents.document import Document
 from engine.documents.pdf import to_pdf
@@ -25,25 +24,22 @@ def write_briefing(
 ) -> None:
     """As a PDF. For results that were stored, `versions` has those in each one's provenance."""
     if isinstance(subject, Comparison):
-        plans = dict(zip(lettered(subject), subject.results, strict=True))
-        title, days = of_comparison.title(subject), subject.days[0]
+        plans, title, days = subject.results, of_comparison.title(subject), subject.days[0]
         front, body = of_comparison.blocks(subject)
     else:
-        title, days = subject.scenario.name, range(subject.scenario.days + 1)
-        plans = {title: subject}
+        plans, title, days = (subject,), subject.scenario.name, range(subject.scenario.days + 1)
         front, body = of_simulation.blocks(subject)
-    first = next(iter(plans.values()))
     marks = ["Provisional test run"] * is_provisional + ["Synthetic region"] * is_synthetic
     document = Document(
         title=title,
-        subtitle=_setting(first, days, region),
+        subtitle=_setting(plans[0], days, region),
         header=" · ".join(["Outbreak briefing", *marks, title]),
         footer=CAVEAT,
         front=front,
         body=[
             *body,
-            *assumptions.blocks(list(plans.values())),
-            *small_print.limits(list(plans.values()), is_synthetic, is_provisional),
+            *assumptions.blocks(plans),
+            *small_print.limits(plans, is_synthetic, is_provisional),
             *small_print.provenance(plans, versions),
         ],
     )
@@ -51,7 +47,7 @@ def write_briefing(
 
 
 def _setting(results: Results, days: range, region: str) -> str:
-    first, last = max(days[0], 1), days[-1]
+    first, last = days[1], days[-1]
     span = counted(last - first + 1, "day")
     if results.scenario.start_date:
         span += f", {day_name(results.scenario, first)} to {day_name(results.scenario, last)}"

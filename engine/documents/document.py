@@ -36,6 +36,9 @@ class Cell:
     details: Sequence[str] = ()
 
 
+Row = Sequence[str | Cell]
+
+
 @dataclass(frozen=True)
 class Headlines:
     """A few large figures side by side, by their labels."""
@@ -48,7 +51,7 @@ class Table:
     """The first column names the rows."""
 
     headings: Sequence[str]  # or none
-    rows: Sequence[Sequence[str | Cell]]
+    rows: Sequence[Row]
     widths: Sequence[float]  # relative to one another
     figures_from: int | None = None  # the first of the columns that align right, if any do
     caption: str = ""

@@ -5,14 +5,14 @@ from typing import Any
 
 from engine.analysis.figures import FIGURES, MONEY
 from engine.analysis.phrases import amount
-from engine.documents.document import Cell, Table
+from engine.documents.document import Cell, Row, Table
 
 Driver = dict[str, Any]
 _MOST = 3  # for each outcome
 _CAPTION = (
-    "The strongest inputs, by partial rank correlation (−1 to 1) with its 95% interval. “When low” "
-    "and “when high” are the outcome’s means in the third of replicates with the input’s lowest "
-    "values, and its highest."
+    "The strongest input, and the next that clearly matter, by partial rank correlation (−1 to 1) "
+    "with its 95% interval. “When low” and “when high” are means in the third of replicates with "
+    "the input’s lowest values, and with its highest."
 )
 
 
@@ -25,7 +25,7 @@ def of_outcomes(drivers: Mapping[str, list[Driver]], currency: str) -> Table:
 
 
 def table(heading: str, groups: Mapping[str, list[Driver]], *, signed: bool = False) -> Table:
-    rows = [
+    rows: list[Row] = [
         [
             "" if rank else name,
             Cell(driver["label"], [driver["given"]]),
@@ -34,6 +34,7 @@ def table(heading: str, groups: Mapping[str, list[Driver]], *, signed: bool = Fa
         ]
         for name, found in groups.items()
         for rank, driver in enumerate(found[:_MOST])
+        if rank == 0 or driver["is_clear"]
     ]
     headings = [heading, "Uncertain input", "Correlation", "When low", "When high"]
     return Table(headings, rows, [2, 2.6, 1.6, 1.2, 1.2], figures_from=2, caption=_CAPTION)

@@ -20,6 +20,7 @@ from engine.documents.document import (
     Heading,
     Paragraph,
     Picture,
+    Row,
     Table,
 )
 from engine.results import charts
@@ -38,7 +39,9 @@ def title(comparison: Comparison) -> str:
 def blocks(comparison: Comparison) -> tuple[list[Block], list[Block]]:
     """The first page, and what follows it."""
     summary = comparison.summary()
-    curve = pictures.curves(comparison, ["infectious"], height=2.1)
+    curve = pictures.curves(
+        comparison, ["infectious"], height=3.4 if len(comparison.names) < 4 else 2
+    )
     front: list[Block] = [
         Callout("The finding", summary["findings"]),
         Bullets(summary["notes"]),
@@ -59,7 +62,7 @@ def _at_a_glance(comparison: Comparison, summary: Summary) -> Table:
     rows = [
         [Cell(name, _response(plan) if _are_few(plans) else [])]
         + [row.cells[number].figure for row in shown]
-        for number, (name, plan) in enumerate(zip(lettered(comparison, 100), plans, strict=True))
+        for number, (name, plan) in enumerate(zip(lettered(comparison, 90), plans, strict=True))
     ]
     caption = (
         "Each outbreak is simulated many times, and each time is a replicate. Figures are their "
@@ -68,7 +71,7 @@ def _at_a_glance(comparison: Comparison, summary: Summary) -> Table:
     if all(plan["replicates"] == 1 for plan in plans):
         caption = "Each outbreak was simulated once. A is the baseline."
     headings = ["Plan", *(row.label for row in shown)]
-    return Table(headings, rows, [4, *[1.25] * len(shown)], figures_from=1, caption=caption)
+    return Table(headings, rows, [5, *[1.25] * len(shown)], figures_from=1, caption=caption)
 
 
 def _are_few(plans: list[dict[str, Any]]) -> bool:
@@ -108,17 +111,22 @@ def _maps(comparison: Comparison) -> Iterator[Block]:
 
 
 def _outcomes(comparison: Comparison, summary: Summary) -> Table:
-    rows = [
-        [row.label, *(Cell(cell.figure, [cell.interval, cell.remark]) for cell in row.cells)]
-        for row in comparison_table.table(summary)
-    ]
     count = len(comparison.names)
+
+    def cell(given: comparison_table.Cell) -> Cell:
+        details = list(filter(None, [given.interval, given.remark]))
+        return Cell(given.figure, details if count > 2 else [", ".join(details)])
+
+    rows: list[Row] = [
+        [row.label, *map(cell, row.cells)] for row in comparison_table.table(summary)
+    ]
     caption = (
         "Means of replicates. Each difference is from the baseline, A, with the 95% interval of "
         "its mean. Paired plans meet the same luck in each replicate."
     )
     headings = ["Outcome", *lettered(comparison, 240 // count)]
-    return Table(headings, rows, [1.1, *[1] * count], figures_from=1, caption=caption)
+    widths = [1.2, 0.85, *[1 if count > 2 else 1.7] * (count - 1)]
+    return Table(headings, rows, widths, figures_from=1, caption=caption)
 
 
 def _inputs(comparison: Comparison, summary: Summary) -> Iterator[Block]:

@@ -14,6 +14,7 @@ from engine.documents.document import (
     Headlines,
     Paragraph,
     Picture,
+    Row,
     Table,
 )
 from engine.results import charts
@@ -23,6 +24,7 @@ from engine.scenario.scenario import Scenario
 
 Summary = dict[str, Any]
 _MOST_FINDINGS, _MOST_MEASURES = 10, 5  # on the first page
+_ABOUT_MEASURES = "The measures are numbered as in the table below."
 _OUTCOMES = {
     "infections": "Infections",
     "ill": "People who fall ill",
@@ -54,7 +56,7 @@ def _front(results: Results, summary: Summary) -> list[Block]:
         if replicates > 1
         else "The outbreak was simulated once. Another replicate could turn out quite differently."
     )
-    curve = charts.curves(results, ["infectious"], with_measures=False)
+    curve = charts.curves(results, ["infectious"], height=3, with_measures=False)
     return [
         Callout("The finding", story(summary, scenario)[:_MOST_FINDINGS]),
         _headlines(summary),
@@ -85,14 +87,14 @@ def _body(results: Results, summary: Summary) -> Iterator[Block]:
         yield Heading("Where it spreads")
         yield Picture(
             charts.as_png(maps),
-            "By home area, as means of replicates: when a tenth and a half of the infections have "
+            "By home area, as means of replicates: when 10% and 50% of the infections have "
             "happened, and on the last day. A colour means the same on every map.",
         )
     beds = [kind for kind in ("ward", "intensive_care") if results.daily(kind).any()]
     if beds or results.scenario.measures:
         figure = charts.curves(results, beds or ["new_infections"], height=1.75)
         yield Heading("Hospital beds" if beds else "New infections and the response")
-        yield Picture(charts.as_png(figure), _about_beds(summary) if beds else "")
+        yield Picture(charts.as_png(figure), _about_beds(summary) if beds else _ABOUT_MEASURES)
     if results.scenario.measures:
         yield from (Heading("Measures"), _measures(summary, results.scenario))
     yield from (Heading("Outcomes"), _outcomes(summary))
@@ -115,13 +117,13 @@ def _measures(summary: Summary, scenario: Scenario) -> Table:
             return Cell("Never")
         return _cell(found["start_day"], lambda day: day_name(scenario, day))
 
-    rows = [
+    rows: list[Row] = [
         [f"{n}. {measure.sentence()}", start(found), share_of_replicates(found["share_fired"])]
         for n, (measure, found) in enumerate(
             zip(scenario.measures, summary["measures"], strict=True), 1
         )
     ]
-    return Table(["Measure", "Starts on", "Starts in"], rows, [5, 2, 1.7], figures_from=1)
+    return Table(["Measure", "First day", "It starts in"], rows, [5, 2, 1.7], figures_from=1)
 
 
 def _outcomes(summary: Summary) -> Table:

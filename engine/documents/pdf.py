@@ -26,13 +26,14 @@ from engine.documents.document import (
     Headlines,
     Paragraph,
     Picture,
+    Row,
     Table,
 )
 
 _SIDE, _END = 18 * mm, 21 * mm
 _WIDTH, _HEIGHT = A4[0] - 2 * _SIDE, A4[1] - 2 * _END
 _ROOM_FOR_A_SECTION = 42 * mm
-_SHORT_TABLE = 14  # rows, which are not split between pages
+_SHORT_TABLE = 16  # rows, which are not split between pages
 
 rl_config.useA85 = 0  # pictures as text are slow to write, and a quarter larger
 
@@ -155,7 +156,7 @@ def _headlines(headlines: Headlines) -> Flowable:
 
 
 def _table(table: Table) -> Flowable:
-    def row(cells: Sequence[str | Cell], look: ParagraphStyle) -> list[list[Flowable]]:
+    def row(cells: Row, look: ParagraphStyle) -> list[list[Flowable]]:
         first = table.figures_from or len(cells)
         return [_cell(cell, look, is_right=n >= first) for n, cell in enumerate(cells)]
 
@@ -165,7 +166,8 @@ def _table(table: Table) -> Flowable:
         table.widths,
         ("LINEBELOW", 0.5, style.LINE),
         ("LEFTPADDING", 0),
-        ("RIGHTPADDING", 5),
+        ("RIGHTPADDING", 7),
+        *((f"{side}PADDING", 2.5) for side in ("TOP", "BOTTOM")),
         repeated=len(head),
     )
     if head:
@@ -195,6 +197,6 @@ def _grid(
         repeatRows=repeated,
         splitInRow=1,  # for a row that is taller than a page
         hAlign="LEFT",
-        spaceBefore=3,
-        spaceAfter=6,
+        spaceBefore=5,
+        spaceAfter=9,
     )

@@ -19,7 +19,8 @@ for _font in (REGULAR, BOLD):
 
 
 def _style(size: float, font: str = REGULAR, colour: Any = INK, **more: Any) -> ParagraphStyle:
-    more = {"leading": 1.38 * size, "bulletFontName": font, "bulletFontSize": size} | more
+    more.setdefault("leading", 1.38 * size)
+    more.update(bulletFontName=font, bulletFontSize=size)
     return ParagraphStyle("", fontName=font, fontSize=size, textColor=colour, **more)
 
 
@@ -27,11 +28,11 @@ TITLE = _style(18, BOLD, leading=22, spaceAfter=4)
 LONG_TITLE = _style(13, BOLD, leading=17, spaceAfter=4)
 SUBTITLE = _style(9, colour=MUTED, spaceAfter=10)
 HEADING = _style(12, BOLD, ACCENT, spaceBefore=14, spaceAfter=5)
-BODY = _style(9, spaceAfter=5)
+BODY = _style(9, spaceBefore=4, spaceAfter=8)
 ASIDE = _style(7.5, colour=MUTED, spaceBefore=4, spaceAfter=6)
 BULLET = _style(8.5, leftIndent=11, spaceAfter=2.5)
-CALLOUT_TITLE = _style(8.5, BOLD, ACCENT, spaceAfter=3)
-FINDING = _style(9.5, spaceAfter=3)
+CALLOUT_TITLE = _style(8.5, BOLD, ACCENT, spaceAfter=5)
+FINDING = _style(9.5, spaceAfter=5)
 HEADLINE_LABEL = _style(8, colour=MUTED)
 HEADLINE = _style(14, BOLD)
 CELL = _style(7.5)

@@ -2,10 +2,11 @@
 
 import datetime
 from collections.abc import Iterator, Mapping, Sequence
+from string import ascii_uppercase
 
 from engine.documents.document import Block, Bullets, Heading, Table
 from engine.results.results import Results
-from engine.scenario.words import counted
+from engine.scenario.words import counted, joined
 from engine.version import __version__
 
 _FEW_REPLICATES = 40  # below which less than one is expected beyond each end of a 95% range
@@ -46,31 +47,33 @@ def _limits_of(plans: Sequence[Results]) -> Iterator[str]:
     yield "Costs count only the priced items, and put no price on a life or on lasting illness."
 
 
-def provenance(plans: Mapping[str, Results], versions: Sequence[Mapping[str, str]]) -> list[Block]:
-    """What the plans share is said once."""
+def provenance(plans: Sequence[Results], versions: Sequence[Mapping[str, str]]) -> list[Block]:
     columns = {
-        "Seed": [str(each.scenario.seed) for each in plans.values()],
-        "Replicates": [f"{len(each.tallies.replicates):,}" for each in plans.values()],
-        "Population hash": [each.population.hash for each in plans.values()],
+        "Seed": [str(each.scenario.seed) for each in plans],
+        "Replicates": [f"{len(each.tallies.replicates):,}" for each in plans],
+        "Population hash": [each.population.hash for each in plans],
         "Simulated with": [_software(each) for each in versions or _if_just_run(plans)],
     }
-    rows = [
-        [label, value]
-        if len(set(values)) == 1
-        else [label if n == 0 else "", f"{name[0]}: {value}"]
-        for label, values in columns.items()
-        for n, (name, value) in enumerate(zip(plans, values, strict=False))
-        if n == 0 or len(set(values)) > 1
-    ]
+    rows = [[label, _by_plan(values)] for label, values in columns.items() if values]
     today = datetime.date.today()
     rows.append(["Briefing written", f"{today.day} {today:%B %Y}, by SIMID {__version__}"])
     return [Heading("Provenance"), Table([], rows, [1, 4])]
 
 
-def _if_just_run(plans: Mapping[str, Results]) -> list[Mapping[str, str]]:
-    """Stored results have no solution, and may come from other versions than today's."""
-    if all(results.solution for results in plans.values()):
-        return [next(iter(plans.values())).summary()["provenance"]["versions"]]
+def _by_plan(values: list[str]) -> str:
+    """What the plans share is said once."""
+    letters: dict[str, list[str]] = {}
+    for letter, value in zip(ascii_uppercase, values, strict=False):
+        letters.setdefault(value, []).append(letter)
+    if len(letters) == 1:
+        return values[0]
+    return "; ".join(f"{value} ({joined(plans)})" for value, plans in letters.items())
+
+
+def _if_just_run(plans: Sequence[Results]) -> list[Mapping[str, str]]:
+    """Stored results have no timings, and may come from other versions than today's."""
+    if all(results.seconds for results in plans):
+        return [plans[0].summary()["provenance"]["versions"]]
     return []
 
 

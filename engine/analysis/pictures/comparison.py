@@ -19,7 +19,7 @@ from engine.results.spread import spread
 from engine.results.wording import day_label
 
 # Each has its own dashes too, for those who print in grey or see few colours.
-_COLOURS = ("#4a5a64", "#0f6674", "#c8620a", "#7a4fb0", "#2f7fc1", "#b8336a")
+_COLOURS = ("#6b7880", "#0a8fa3", "#c8620a", "#7a4fb0", "#3b7d23", "#b8336a")
 _DASHES = ("-", "-", (0, (5, 1.5)), (0, (1, 1)), (0, (5, 1.5, 1, 1.5)), (0, (2.5, 1.5)))
 _MOST_BANDS = 3
 

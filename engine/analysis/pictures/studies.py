@@ -19,17 +19,18 @@ from engine.scenario.words import counted
 
 Report = dict[str, Any]
 _MOST_TICKS, _MOST_LABELLED_CELLS = 12, 100
+BEST = "#c8620a"
 _COST = "response_cost"
 
 
 def draw(report: Report, path: Path) -> None:
     figure = Figure(figsize=(9, 5), layout="constrained")
     axes, replicates = figure.subplots(), counted(report["replicates"], "replicate")
-    bars = " Bars are 95% intervals of the mean." if report["replicates"] > 1 else ""
+    bars = " Bars are 95% intervals." if report["replicates"] > 1 else ""
     if report["kind"] == "search":
         _draw_frontier(axes, report)
         title = "Plans, by cost and outcome"
-        foot = f"Finalists are means of {replicates}, and the others are rough.{bars}"
+        foot = f"Finalists have {replicates}; the rest are rough.{bars}"
     elif len(report["axes"]) == 1:
         _draw_curve(axes, report)
         title, foot = "A sweep of one value", f"Means of {replicates}.{bars}"
@@ -59,11 +60,18 @@ def _draw_heat_map(figure: Figure, axes: Axes, report: Report) -> None:
     means = np.array([point["outcomes"][outcome]["mean"] for point in report["points"]])
     means = means.reshape(len(rows["values"]), -1)
     colours = LinearSegmentedColormap.from_list("", RAMP)
-    image = axes.imshow(means, colours, aspect="auto", origin="lower")
+    image = axes.imshow(
+        means,
+        colours,
+        aspect="auto",
+        origin="lower",
+        vmin=means.min(),
+        vmax=means.min() + (np.ptp(means) or 1),
+    )
     figure.colorbar(image, ax=axes).ax.yaxis.set_major_formatter(_tick)
     if means.size <= _MOST_LABELLED_CELLS and means.shape[1] <= _MOST_TICKS:
         for (row, column), mean in np.ndenumerate(means):
-            ink = "white" if image.norm(mean) > 0.6 else INK
+            ink = "white" if mean > means.min() + 0.6 * np.ptp(means) else INK
             text = _tick(float(f"{mean:.3g}"))
             axes.text(column, row, text, ha="center", va="center", color=ink, size=8)
     for axis, varied in ((axes.yaxis, rows), (axes.xaxis, columns)):
@@ -75,8 +83,9 @@ def _draw_heat_map(figure: Figure, axes: Axes, report: Report) -> None:
 def _draw_frontier(axes: Axes, report: Report) -> None:
     outcome, plans = report["outcome"], report["plans"]
 
-    def places(some: list[dict[str, Any]]) -> list[list[float]]:
-        return [[plan["outcomes"][key]["mean"] for plan in some] for key in (_COST, outcome)]
+    def places(some: list[dict[str, Any]]) -> tuple[list[float], list[float]]:
+        x, y = ([plan["outcomes"][key]["mean"] for plan in some] for key in (_COST, outcome))
+        return x, y
 
     if others := [plan for plan in plans if not plan["is_finalist"]]:
         axes.plot(*places(others), "o", color=MUTED, alpha=0.35, ms=4, mew=0, label="Other plans")
@@ -87,7 +96,7 @@ def _draw_frontier(axes: Axes, report: Report) -> None:
         arms = _arms([plan["outcomes"][outcome] for plan in finalists])
         axes.errorbar(*places(finalists), arms, fmt="o", color=ACCENT, lw=1, label="Finalists")
     if best := [plan for plan in plans if plan["point"] == report["best"]]:
-        axes.plot(*places(best), "*", color="#c8620a", mec="white", ms=18, zorder=3, label="Best")
+        axes.plot(*places(best), "*", color=BEST, mec="white", ms=18, zorder=3, label="Best")
     axes.plot(*places([report["baseline"]]), "s", color=INK, clip_on=False, label="No response")
     if report["budget"] is not None:
         axes.axvline(report["budget"], color=LIMIT, linestyle="--", linewidth=1, label="Budget")
@@ -126,7 +135,7 @@ def _name_ticks(axis: Axis, values: list[Any]) -> None:
     axis.set_ticks(shown, names, parse_math=False)
 
 
-def _tick(value: float | str, _: int = 0) -> str:
+def _tick(value: float | str, _: float = 0) -> str:
     if isinstance(value, str):
         return value
     return f"{value / 1e6:,.6g}M" if abs(value) >= 1e6 else f"{value:,.6g}"

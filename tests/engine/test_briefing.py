@@ -1,0 +1,206 @@
+"""Briefings are read back as a reader's program would, and pictures by their colours."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from click.testing import CliRunner
+from PIL import Image, ImageColor
+from pypdf import PdfReader
+
+from engine.analysis.comparison import Comparison
+from engine.analysis.pictures import comparison as pictures
+from engine.analysis.pictures import map_grid, studies
+from engine.analysis.search import Search
+from engine.analysis.sweep import Sweep
+from engine.documents.briefing import write_briefing
+from engine.documents.document import Document, Table
+from engine.documents.pdf import to_pdf
+from engine.results import charts, map_view
+from engine.results.results import CAVEAT
+from engine.schema.yaml_text import dump_yaml
+from simid.cli.run import run as run_command
+from tests.samples import CERTAIN, NO_SPREAD, loners, named, pairs, run, scenario_values
+
+HOSTILE = r"<b>&amp; $\x$ Bogotá Łódź"
+STOP_ALL = {"kind": "reduce", "by": 1}
+
+
+def pages_of(path):
+    return [" ".join(page.extract_text().split()) for page in PdfReader(path).pages]
+
+
+@pytest.fixture
+def brief(tmp_path):
+    def brief(subject, **options):
+        write_briefing(subject, tmp_path / "briefing.pdf", **options)
+        return pages_of(tmp_path / "briefing.pdf")
+
+    return brief
+
+
+def couples(**keys):
+    """Ten of 50 couples have a case, who is sure to infect the other. Everybody infected dies."""
+    keys = {"index_cases": named(*range(0, 20, 2)), "replicates": 3} | keys
+    return run(pairs(50), CERTAIN | {"fatality": 1}, **keys)
+
+
+@pytest.fixture(scope="module")
+def in_town(town):
+    disease = {"preset": "seasonal-influenza", "transmission": {"rate_per_hour": "0.002 to 0.03"}}
+    keys = {"replicates": 9, "start_date": "2027-03-13", "beds": {"ward": 2}}
+    vaccine = {"kind": "vaccinate", "efficacy": {"0-17": 0.51, "18+": 0.36}, "delay_days": 14}
+    return Comparison(
+        [
+            run(town, disease, name="Wait", **keys),
+            run(town, disease, name=HOSTILE, measures=[STOP_ALL, vaccine], **keys),
+        ]
+    )
+
+
+def test_the_first_page_has_the_figures_and_users_text_stays_text(brief, tmp_path):
+    results = couples(name=HOSTILE, costs={"visit": 7, "currency": "<i>$"})
+    first, *rest = pages = brief(results, region="<u>Peel", is_synthetic=True, is_provisional=True)
+    assert "<u>Peel · 100 people · 30 days" in first
+    assert "20 people fall ill." in first
+    assert "Deaths 20 Cost, <i>$ 140" in first  # 20 reported cases at 7 each
+    assert "Care for a reported case 7 <i>$ Entered" in " ".join(rest)
+    assert f"Population hash {results.population.hash} Simulated with" in " ".join(rest)
+    for number, page in enumerate(pages, 1):
+        assert f"Provisional test run · Synthetic region · {HOSTILE}" in page
+        assert f"{CAVEAT} Page {number}" in page
+    assert PdfReader(tmp_path / "briefing.pdf").metadata.title == HOSTILE
+
+
+def test_one_stored_replicate_that_dies_out(brief):
+    stored = replace(run(loners(200), NO_SPREAD), seconds={})
+    text = " ".join(brief(stored, versions=[{"simid": "0.0.7"}]))
+    assert "dies out early in every replicate" in text
+    assert "simulated once" in text
+    assert "Simulated with simid 0.0.7" in text
+    for absent in ("95% of replicates", "Where it spreads", "Hospital beds", "ynthetic", "None"):
+        assert absent not in text
+
+
+def test_sources_overrides_and_drivers(brief, in_town):
+    text = " ".join(brief(in_town.results[0]))
+    assert "30 days, 13 Mar 2027 to 11 Apr 2027" in text
+    assert "0.002 to 0.03 Entered, in place of the preset’s R0 1.28" in text
+    assert "Share who fall ill 67% FluTE (Chao et al.)" in text
+    assert "Share of the ill who stay home 50% Assumed" in text
+    assert "Free ward beds 2 Entered" in text
+    assert "Hours and numbers of contacts are assumed" in text
+    assert re.search(r"Infections Transmission rate per hour 0.002 to 0.03 \+[01]\.\d\d", text)
+    assert "the doubt that is stated for some inputs" in text
+    assert "US CDC, 2023-24" not in text  # the source of a vaccine that it does not use
+
+
+def test_a_comparison_with_maps(brief, in_town, tmp_path):
+    first, *rest = brief(in_town)
+    assert f"“{HOSTILE}” brings" in first
+    assert "US CDC, 2023-24" in " ".join(rest)
+    assert "What drives the difference in infections" in " ".join(rest)
+    pictures_by_page = [len(page.images) for page in PdfReader(tmp_path / "briefing.pdf").pages]
+    assert (pictures_by_page[0], sum(pictures_by_page)) == (1, 4)  # maps, difference and beds
+
+
+def test_six_plans_with_the_longest_names_keep_to_one_first_page(brief):
+    names = [f"{'W' * 99} {'long ' * 19}end {n}" for n in range(5)]
+    plans = [couples(name=name, measures=[STOP_ALL], seed=1 + (name == names[4])) for name in names]
+    first, *rest = brief(Comparison([couples(name="Wait"), *plans]))
+    assert first.count("brings 10 fewer infections and 10 fewer deaths") == 5
+    assert "compared unpaired" in first
+    assert "A. Wait No measures. 20 20 2,000" in first  # 20 reported cases at 100 each
+    assert "Lines are each day’s median." in first
+    assert "Seed 1 (A, B, C, D and E); 2 (F)" in " ".join(rest)
+
+
+def test_a_table_repeats_its_heading_and_a_row_may_be_taller_than_a_page(tmp_path):
+    rows = [*([f"row{n}", "x"] for n in range(60)), ["tall", "word " * 1500]]
+    table = Table(["Left", "Right"], rows, [1, 1])
+    (path := tmp_path / "a.pdf").write_bytes(to_pdf(Document("T", "", "", "", [], [table])))
+    _, *pages = pages_of(path)
+    assert len(pages) > 2
+    assert all("Left Right" in page for page in pages)
+    assert (" ".join(pages).count("row"), " ".join(pages).count("word")) == (60, 1500)
+
+
+def test_key_days():
+    assert map_grid.key_days(np.array([1, 4, 5, 30, 20, 40, 0])) == [2, 4, 6]
+    assert map_grid.key_days(np.zeros(4)) == [0, 3]
+
+
+def test_differences_are_rates_with_the_same_classes_either_way():
+    counts = np.array([[-10.0], [-2], [0], [0.5], [20], [0]])
+    legend, found = map_view.by_difference(counts, np.array([1000] * 4 + [2000, 0]))
+    assert [legend[n][1] for n in found[:, 0]] == [
+        *("400+ fewer", "100 to 400 fewer", "0", "Under 100 more", "400+ more", "No data")
+    ]
+
+
+def test_plans_maps_share_a_legend(in_town, town):
+    grid, people = pictures.side_by_side(in_town), town.people_by_area
+    for plan, results in enumerate(in_town.results):
+        infections = results.by_area("new_infections").sum(axis=1)
+        for area in np.flatnonzero(infections):
+            label = grid.legend[grid.maps[-1, plan, area]][1]
+            ends = [float(n.replace(",", "")) for n in re.findall(r"[\d,.]+", label)]
+            low, high = [0] * label.startswith("Under") + ends + [np.inf] * label.endswith("more")
+            assert low <= 1e5 * infections[area] / people[area] < high
+    assert grid.maps[-1, 1, people > 0].max() < grid.maps[-1, 0, people > 0].min()
+
+
+def is_colour(path, colour):
+    return (np.asarray(Image.open(path).convert("RGB")) == ImageColor.getrgb(colour)).all(axis=2)
+
+
+def test_a_comparisons_pictures(in_town, tmp_path):
+    pictures.draw_maps(in_town, path := tmp_path / "picture.png")
+    fewer, more = (is_colour(path, side[-1]).sum() for side in (map_view.FEWER, map_view.MORE))
+    assert fewer > 10 * more > 0  # orange is only in the legend
+    *plans, capacity = pictures.curves(in_town, ["ward"]).axes[1].lines
+    assert capacity.get_ydata() == [2, 2]
+    for line, results in zip(plans, in_town.results, strict=True):
+        assert list(line.get_ydata()) == np.median(results.daily("ward"), axis=0).tolist()
+
+
+def drawn(spec, path, colour):
+    """Where the colour is in the study's picture, as shares of its width and its height."""
+    results = couples(measures=[STOP_ALL | {"cost_per_day": 1}], costs={"currency": r"$\x$"})
+    study, done = spec.on(results.scenario, results.population), []
+    while trials := study.next_trials(done):
+        done += [(trial, study.run(trial)) for trial in trials]
+    studies.draw(study.report(done), path)
+    found = is_colour(path, colour)[::-1]
+    return (np.argwhere(found) / found.shape).T[::-1]
+
+
+def test_a_sweeps_curve_falls_as_more_contact_is_cut(tmp_path):
+    sweep = Sweep.checked({"vary": {"measures[1].by": [1, 0]}})
+    assert np.corrcoef(drawn(sweep, tmp_path / "a.png", charts.ACCENT))[0, 1] < -0.99
+
+
+def test_a_heat_map_has_its_first_value_upwards_and_its_second_across(tmp_path):
+    sweep = Sweep.checked({"vary": {"measures[1].by": [0, 1], "measures[1].days": [20, 1]}})
+    x, y = np.median(drawn(sweep, tmp_path / "a.png", map_view.RAMP[0]), axis=1)
+    assert x < 0.4 < 0.6 < y  # only a whole cut that lasts leaves the fewest infections
+
+
+def test_a_frontier_marks_the_best_plan(tmp_path):
+    search = Search.checked({"vary": {"measures[1].days": [1, 20]}, "budget": 25})
+    stars = drawn(search, tmp_path / "a.png", studies.BEST)
+    x, y = np.median(stars[:, stars[0] < 0.8], axis=1)  # the other is in the legend
+    assert (x, y) == pytest.approx((0.65, 0.5), abs=0.1)  # costs 20 of 25, and halves infections
+
+
+def test_the_command_writes_it_and_a_later_run_replaces_it(tmp_path):
+    pairs(50).save(tmp_path / "couples")
+    (file := tmp_path / "s.yaml").write_text(dump_yaml(scenario_values(population="couples")))
+    arguments = [str(file), "--out", str(tmp_path / "out"), "--workers", "1"]
+    assert CliRunner().invoke(run_command, [*arguments, "--briefing"]).exit_code == 0
+    text = " ".join(pages_of(tmp_path / "out" / "briefing.pdf"))
+    assert "couples · 100 people" in text
+    assert tmp_path.name not in text
+    assert CliRunner().invoke(run_command, arguments).exit_code == 0
+    assert not (tmp_path / "out" / "briefing.pdf").exists()
