@@ -191,7 +191,7 @@ def test_a_frontier_marks_the_best_plan(tmp_path):
     search = Search.checked({"vary": {"measures[1].days": [1, 20]}, "budget": 25})
     stars = drawn(search, tmp_path / "a.png", studies.BEST)
     x, y = np.median(stars[:, stars[0] < 0.8], axis=1)  # the other is in the legend
-    assert (x, y) == pytest.approx((0.65, 0.5), abs=0.1)  # costs 20 of 25, and halves infections
+    assert (x, y) == pytest.approx((0.65, 0.17), abs=0.1)  # 20 of the 25, and fewest infections
 
 
 def test_the_command_writes_it_and_a_later_run_replaces_it(tmp_path):

@@ -18,8 +18,8 @@ from engine.results.results import CAVEAT
 from engine.results.spread import spread
 from engine.results.wording import day_label
 
-# Each has its own dashes too, for those who print in grey or see few colours.
-_COLOURS = ("#6b7880", "#0a8fa3", "#c8620a", "#7a4fb0", "#3b7d23", "#b8336a")
+# The colours of comparisons.css. Dashes and a thinner baseline tell plans apart in grey, too.
+_COLOURS = ("#4a5860", "#0b6fb0", "#cf5a08", "#0a8563", "#b0478f", "#8f7400")
 _DASHES = ("-", "-", (0, (5, 1.5)), (0, (1, 1)), (0, (5, 1.5, 1, 1.5)), (0, (2.5, 1.5)))
 _MOST_BANDS = 3
 
@@ -83,7 +83,7 @@ def _draw_plans(axes: Axes, comparison: Comparison, series: str) -> None:
     days, count, top = comparison.days[0], len(comparison.names), 0.0
     for plan, colour, dashes in zip(range(count), _COLOURS, _DASHES, strict=False):
         curve = spread(comparison.daily(plan, series))
-        axes.plot(days, curve["median"], color=colour, linestyle=dashes, linewidth=2)
+        axes.plot(days, curve["median"], color=colour, linestyle=dashes, lw=2.2 if plan else 1.2)
         if count <= _MOST_BANDS:
             axes.fill_between(days, curve["low"], curve["high"], color=colour, alpha=0.13, lw=0)
         top = max(top, *curve["high" if count <= _MOST_BANDS else "median"])

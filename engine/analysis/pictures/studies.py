@@ -117,7 +117,7 @@ def _arms(estimates: list[dict[str, Any]]) -> list[list[float]]:
 
 def _style(axes: Axes, title: str) -> None:
     charts.style(axes, title)
-    axes.set_ylim(0, max(1, 1.05 * axes.dataLim.y1))
+    axes.set_ylim(bottom=max(0, axes.get_ylim()[0]))  # from 0, close plans would look alike
     axes.yaxis.set_major_formatter(_tick)
 
 
