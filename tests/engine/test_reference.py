@@ -192,9 +192,10 @@ def test_every_series_agrees_through_the_outbreak(worlds, keys):
 
     for series in SERIES:
         theirs = np.array([[day[series] for day in days] for days in plain])
+        ours = fast.daily(series)
         for first, last in ((0, 0), (1, 2), (3, 6), (7, 12), (13, 22)):
             span = slice(first, last + 1)
-            compare(fast.daily(series)[:, span].sum(axis=1), theirs[:, span].sum(axis=1))
+            compare(ours[:, span].sum(axis=1), theirs[:, span].sum(axis=1))
     for layer, infections in fast.by_layer().items():
         compare(infections, [reference.by_layer[layer] for reference in references])
     sizes = [len(reference.infections) for reference in references]

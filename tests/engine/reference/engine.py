@@ -4,7 +4,7 @@ import math
 import random
 from collections import Counter, defaultdict
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 
 from tests.engine.reference.illness import Infection, for_age, poisson
 from tests.engine.reference.measures import KINDS
@@ -36,8 +36,10 @@ class World:
 class Reference:
     def __init__(self, scenario, world, seed):
         self.scenario, self.disease, self.world = scenario, scenario["disease"], world
+        [(self.form, self.transmission)] = self.disease["transmission"].items()
         self.rng, self.everyone = random.Random(seed), range(len(world.ages))
         self.latest, self.infections, self.immune = {}, [], set()
+        self.never_infected = set(self.everyone)  # nor immune from the start
         self.willingness = [self.rng.random() for _ in self.everyone]
         self.current, self.days, self.by_layer = [], [], Counter()
         self.measures = [KINDS[each["kind"]](each, self) for each in scenario["measures"]]
@@ -51,6 +53,7 @@ class Reference:
         self.immune = set(
             self.rng.sample(others, round(self.disease["immune"] * len(self.everyone)))
         )
+        self.never_infected -= self.immune
         self.close_day()
         while self.day < self.scenario["days"]:
             self.day += 1
@@ -69,48 +72,59 @@ class Reference:
                     self.infect(person, self.day - 0.5, exposed=True)
 
     def susceptible(self):
-        again = {person for person in self.latest if self.state(person) == "susceptible"}
-        return set(self.everyone) - self.immune - set(self.latest) | again
+        ever = self.latest.items() if self.disease.get("waning") else ()
+        again = {person for person, case in ever if case.state(self.day - 1) == "susceptible"}
+        return self.never_infected | again
 
     def transmit(self):
         reached, susceptible = {}, self.susceptible()
         usual = {name: self.hours(name) * self.forcing() for name in ("household", "work", "pool")}
+        susceptibility = cache(self.susceptibility)  # for today
         for source, infection in self.current:
-            if not infection.part_of_day(self.day, at_home=True):
+            if not (at_home := infection.part_of_day(self.day, at_home=True)):
                 continue
-            meetings = range(poisson(self.world.pool_contacts, self.rng))
-            size = len(self.everyone)
-            drawn = [
-                ((source + self.rng.randrange(1, size)) % size, "pool", 1, None) for _ in meetings
-            ]
-            for target, layer, weight, place in self.world.contacts[source] + drawn:
+            outside = infection.part_of_day(self.day, at_home=False)
+            infectiousness = self.infectiousness(source)
+            for target, layer, weight, place in self.world.contacts[source] + self.meetings(source):
                 if target in susceptible:
-                    hours = usual[layer] * weight
-                    hours *= infection.part_of_day(self.day, layer == "household")
-                    hours *= math.prod(
-                        m.hours_left(source, target, layer, place) for m in self.measures
-                    )
-                    if self.rng.random() < self.chance(source, target, hours):
+                    hours = usual[layer] * weight * (at_home if layer == "household" else outside)
+                    for measure in self.measures:
+                        hours *= measure.hours_left(source, target, layer, place)
+                    beta = infectiousness * susceptibility(target)
+                    if self.rng.random() < self.chance(beta, hours):
                         reached.setdefault(target, []).append(layer)
         for target, layers in reached.items():
             self.by_layer[self.rng.choice(layers)] += 1
             self.infect(target, self.day - 0.5, exposed=True)
 
-    def chance(self, source, target, hours):
-        [(form, value)], ages = self.disease["transmission"].items(), self.world.ages
-        beta = for_age(value, ages[source]) * self.latest[source].strength
-        beta *= for_age(self.disease["infectiousness"], ages[source], 1)
-        beta *= for_age(self.disease["susceptibility"], ages[target], 1)
-        beta *= self.protection(source, "against_spread")
-        beta *= self.protection(target, "against_infection")
+    def meetings(self, source):
+        count, size = poisson(self.world.pool_contacts, self.rng), len(self.everyone)
+        others = [(source + self.rng.randrange(1, size)) % size for _ in range(count)]
+        return [(other, "pool", 1, None) for other in others]
+
+    def infectiousness(self, source):
+        age = self.world.ages[source]
+        beta = for_age(self.transmission, age) * self.latest[source].strength
+        beta *= for_age(self.disease["infectiousness"], age, 1)
+        return beta * self.protection(source, "against_spread")
+
+    def susceptibility(self, target):
+        factor = for_age(self.disease["susceptibility"], self.world.ages[target], 1)
         if target in self.latest:
-            beta *= self.disease["waning"]["susceptibility"]
-        if form == "rate_per_hour":
+            factor *= self.disease["waning"]["susceptibility"]
+        return factor * self.protection(target, "against_infection")
+
+    def chance(self, beta, hours):
+        if self.form == "rate_per_hour":
             return 1 - math.exp(-beta * hours)
-        return 1 - (1 - min(beta, 1)) ** (hours / 24 if form == "probability_per_day" else hours)
+        periods = hours / 24 if self.form == "probability_per_day" else hours
+        return 1 - (1 - min(beta, 1)) ** periods
 
     def protection(self, person, effect):
-        return math.prod([measure.protection(person, effect) for measure in self.measures])
+        left = 1
+        for measure in self.measures:
+            left *= measure.protection(person, effect)
+        return left
 
     def hours(self, layer):
         settings = self.scenario["layers"].get(layer, {})
@@ -140,6 +154,7 @@ class Reference:
 
         age = self.world.ages[person]
         self.latest[person] = Infection(self.disease, age, time, exposed, protection, self.rng)
+        self.never_infected.discard(person)
         self.infections.append((person, self.latest[person]))
         self.current.append(self.infections[-1])
         self.today["new_infections"] += 1
@@ -155,12 +170,12 @@ class Reference:
 
     def close_day(self):
         counts, self.today = self.today, Counter()
-        counts.update(infection.state(self.day) for infection in self.latest.values())
+        counts.update([infection.state(self.day) for infection in self.latest.values()])
         counts["immune"] = len(self.immune)
-        counts["susceptible"] += len(set(self.everyone) - self.immune - set(self.latest))
+        counts["susceptible"] += len(self.never_infected)
         assert sum(counts[state] for state in STATES) == len(self.everyone)
         away = set().union(*(measure.absent() for measure in self.measures))
-        away -= {person for person in self.latest if self.state(person) == "dead"}
+        away -= {person for person in away if self.state(person) == "dead"}
         for person, infection in self.current:
             for name, does in infection.counts_on(self.day).items():
                 if does:

@@ -126,6 +126,8 @@ class Infection:
 
     def part_of_day(self, day, at_home):
         """How much of the day they are infectious among their usual contacts."""
+        if self.onset >= day or self.end <= day - 1:
+            return 0
         until = min(self.end, self.admission, self.death)
         if self.stays_home and not at_home:
             until = min(until, self.symptoms)
@@ -142,12 +144,12 @@ class Infection:
         return max(self.outcome(), self.report if self.report < NEVER else 0)
 
     def counts_on(self, day):
-        in_hospital = self.admission <= day < min(self.discharge, self.death)
+        in_hospital = self.admission <= day < self.discharge and day < self.death
         return {
             "new_ill": day - 1 < self.symptoms <= day,
-            "ill": self.symptoms <= day < min(self.outcome(), self.death),
+            "ill": self.symptoms <= day < self.death and day < self.outcome(),
             "new_reported": self.report == day,
-            "admissions": self.is_patient() and day - 1 < self.admission <= day,
+            "admissions": day - 1 < self.admission <= day and self.is_patient(),
             "ward": in_hospital and day < self.intensive_care,
             "intensive_care": in_hospital and day >= self.intensive_care,
         }
