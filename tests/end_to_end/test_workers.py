@@ -12,11 +12,16 @@ from tests.samples import require, scenario_values
 VALUES = scenario_values(
     {"transmission": {"r0": 1.8}, "latent": {"days": 1}}, population="town", days=90
 )
+LONG = VALUES | {"replicates": 1500}
 
 
-def assert_equals_a_direct_run(server, path, values, town):
+@pytest.fixture(scope="module")
+def long_direct_run(town):
+    return simulate(Scenario.from_dict(LONG), town)
+
+
+def assert_equals(server, path, direct):
     assert server.outcome_of(path)["status"] == "FINALIZED"
-    direct = simulate(Scenario.from_dict(values), town)
     assert (
         server.api("GET", path + "results/")["summary"]["outcomes"] == direct.summary()["outcomes"]
     )
@@ -26,38 +31,37 @@ def assert_equals_a_direct_run(server, path, values, town):
 
 
 def start_a_long_run(server):
-    values = VALUES | {"replicates": 1500}
-    path = server.run(values)
+    path = server.run(LONG)
     wait_for(lambda: server.api("GET", path)["progress"]["done"])
-    return path, values
+    return path
 
 
 def test_two_runs_at_once_equal_direct_runs(server, town):
     plans = [VALUES | {"replicates": 8, "seed": seed} for seed in (1, 2)]
     for path, values in zip(list(map(server.run, plans)), plans, strict=True):
-        assert_equals_a_direct_run(server, path, values, town)
+        assert_equals(server, path, simulate(Scenario.from_dict(values), town))
 
 
-def test_a_run_survives_its_worker_processes_being_killed(server, town):
+def test_a_run_survives_its_worker_processes_being_killed(server, long_direct_run):
     [worker] = (
         p
         for p in server.descendants()
         if "celery" in p.cmdline() and p.ppid() == server.process.pid
     )
-    path, values = start_a_long_run(server)
+    path = start_a_long_run(server)
     for child in worker.children():
         child.kill()
     assert server.api("GET", path)["status"] == "RUNNING"
-    assert_equals_a_direct_run(server, path, values, town)
+    assert_equals(server, path, long_direct_run)
 
 
-def test_ctrl_c_stops_everything_and_a_restart_finishes_the_run(server, town):
-    path, values = start_a_long_run(server)
+def test_ctrl_c_stops_everything_and_a_restart_finishes_the_run(server, long_direct_run):
+    path = start_a_long_run(server)
     assert server.stop() == []
     with pytest.raises(requests.ConnectionError):
         requests.get(server.url)
     server.start()
-    assert_equals_a_direct_run(server, path, values, town)
+    assert_equals(server, path, long_direct_run)
 
 
 def test_a_port_in_use_is_refused(server):

@@ -9,6 +9,7 @@ from django.urls import get_resolver, reverse
 from rest_framework.test import APIClient
 
 from accounts.models import User
+from simid.celery import app
 from tests.simid.routes import ANYBODY, USERS, VIEWERS, comparisons, studies, workspace
 
 AREAS = (workspace, comparisons, studies)
@@ -37,9 +38,10 @@ def test_every_route_is_known():
     assert sorted(name for name, _ in patterns()) == sorted(ROUTES)
 
 
-def test_each_route_lets_in_those_it_should_and_nobody_else(users, arguments):
+def test_each_route_lets_in_those_it_should_and_nobody_else(users, arguments, monkeypatch):
+    monkeypatch.setattr(app.control, "ping", lambda **_: [])  # no worker is there to wait for
     wrong, sessions = [], {name: session_of(user) for name, user in users.items()}
-    client = APIClient()  # one for all: each new one lists the static files again
+    client = APIClient()  # one for all: each new one loads the middleware again
     for name, pattern in patterns():
         values = {key: arguments(name)[key] for key in pattern.pattern.regex.groupindex}
         addresses = [
