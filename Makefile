@@ -8,10 +8,10 @@ UV := UV_NATIVE_TLS=1 $(BIN)/uv
 run: install
 	@exec $(BIN)/simid demo $(ARGS)
 
-test: .venv/installed-dev
-	$(BIN)/pytest --numprocesses 2 --dist loadgroup $(ARGS)
+test: .venv/installed-dev .venv/compiled
+	$(BIN)/pytest --numprocesses 2 --dist loadgroup --no-loadscope-reorder $(ARGS)
 
-install: .venv/installed
+install: .venv/compiled
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
@@ -19,7 +19,7 @@ lint: .venv/installed-dev
 	SIMID_DATA=.mypy_cache/data $(BIN)/mypy
 	$(BIN)/lint-imports
 
-bench: .venv/installed-dev
+bench: .venv/installed-dev .venv/compiled
 	$(UV) pip install --quiet --python $(BIN)/python -r benchmarks/requirements.txt
 	$(BIN)/python -m benchmarks $(ARGS)
 
@@ -40,6 +40,9 @@ $(BIN)/uv:
 
 .venv/installed: requirements.txt pyproject.toml | $(BIN)/uv
 	$(UV) pip install --quiet --compile-bytecode --python $(BIN)/python -r requirements.txt -e .
+	@touch $@
+
+.venv/compiled: .venv/installed
 	@echo "Compiling the engine…"
 	@$(BIN)/python -m engine.precompile
 	@touch $@

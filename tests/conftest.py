@@ -1,7 +1,10 @@
+import gc
 import os
 from pathlib import Path
 
 import pytest
+from django.db import connection
+from django.db.models.signals import post_migrate
 from hypothesis import settings
 
 from engine import build_population
@@ -13,12 +16,39 @@ settings.load_profile("seeded")
 pytest_plugins = ["tests.web_fixtures"]
 
 
-@pytest.hookimpl(tryfirst=True)
+# With Django and numba loaded there is much to search, and by default it is searched very often.
+gc.set_threshold(50_000)
+
+# Longest first, so that no process is left with a long one at the end.
+SLOW_GROUPS = ["server", "test_reference", "test_theory", "test_public_files", "test_demo"]
+SLOW_GROUPS += ["test_form", "test_presets", "test_illness", "test_every_route", "test_downloads"]
+
+
+def group_of(item):
+    """Each module stays in one process, and all that share the real server in the same one."""
+    return "server" if "server" in item.fixturenames else item.path.stem
+
+
+@pytest.hookimpl(wrapper=True)
 def pytest_collection_modifyitems(items):
-    """Keep each module in one process, and all that share the real server in the same one."""
     for item in items:
-        is_shared = item.path.parent.name == "end_to_end"
-        item.add_marker(pytest.mark.xdist_group("server" if is_shared else item.path.stem))
+        item.add_marker(pytest.mark.xdist_group(group_of(item)))
+    yield
+    rank = {group: position for position, group in enumerate(SLOW_GROUPS)}
+    items.sort(key=lambda item: rank.get(group_of(item), len(rank)))
+
+
+@pytest.fixture(scope="session")
+def django_db_setup(django_db_setup):
+    """Make it quick to empty the database, which is done after each test."""
+
+    def delete_rows(style, tables, **options):
+        return [f'DELETE FROM "{table}"' for table in tables]
+
+    if connection.vendor == "postgresql":  # TRUNCATE makes every table and index anew
+        connection.ops.sql_flush = delete_rows
+    # Django's own permissions, which SIMID does not use, would be written again each time.
+    post_migrate.disconnect(dispatch_uid="django.contrib.auth.management.create_permissions")
 
 
 @pytest.fixture(scope="session")
