@@ -1,26 +1,35 @@
 """A scenario's parameters in plain words."""
 
-from engine.scenario.ages import AgeValues
+from typing import Any
+
 from engine.scenario.introductions import IndexCases
-from engine.scenario.period import Period
+from engine.scenario.naming import label
 from engine.scenario.scenario import Scenario
 from engine.scenario.words import counted
 from frontend.forms.editor.fields import WAYS
+from frontend.forms.editor.uncertain_text import with_each_number
 from maps.models import StoredPopulation
+
+_ALWAYS_SHOWN = ("transmission", "latent", "infectious", "immune", "immune_count", "fatality")
 
 
 def inputs(scenario: Scenario, population: StoredPopulation) -> dict[str, str]:
-    disease = scenario.disease
-    way = disease.transmission.way
-    immune = _by_age(disease.immune, 100, "%")
-    if disease.immune_count is not None:
-        immune = _by_age(disease.immune_count, unit=" people")
+    disease = scenario.to_dict()["disease"]  # where an uncertain number is its text
+    [(way, spread)] = disease["transmission"].items()
+    immune = _by_age(disease.get("immune", 0), 100, "%")
+    if "immune_count" in disease:
+        immune = _by_age(disease["immune_count"], unit=" people")
     return {
-        WAYS[way]: _by_age(getattr(disease.transmission, way)),
-        "Latent period": _period(disease.latent) if disease.latent else "None (SIR)",
-        "Infectious period": _period(disease.infectious),
+        WAYS[way]: _by_age(spread),
+        "Latent period": _period(disease["latent"]) if "latent" in disease else "None (SIR)",
+        "Infectious period": _period(disease["infectious"]),
         "Immune at the start": immune,
-        "Deaths per infection": _by_age(disease.fatality, 100, "%"),
+        "Deaths per infection": _by_age(disease["fatality"], 100, "%"),
+        **{
+            label(f"disease.{key}"): str(uncertainty)
+            for key, uncertainty in scenario.disease.uncertain.items()
+            if key.partition(".")[0] not in _ALWAYS_SHOWN
+        },
         "Index cases": "; ".join(_index_cases(each, population) for each in scenario.index_cases)
         or "None",
         "Run": f"{counted(scenario.days, 'day')}, {counted(scenario.replicates, 'replicate')}, "
@@ -28,16 +37,20 @@ def inputs(scenario: Scenario, population: StoredPopulation) -> dict[str, str]:
     }
 
 
-def _by_age(values: AgeValues, scale: float = 1, unit: str = "") -> str:
+def _by_age(values: Any, scale: float = 1, unit: str = "") -> str:
     if isinstance(values, dict):
         bands = (f"{_by_age(value, scale, unit)} at ages {band}" for band, value in values.items())
         return ", ".join(bands)
-    return f"{values * scale:,.10g}{unit}"
+    if not isinstance(values, str):
+        return f"{values * scale:,.10g}{unit}"
+    if unit == "%":
+        return with_each_number(values, lambda number: _by_age(float(number), scale, unit))
+    return values + unit
 
 
-def _period(period: Period) -> str:
-    spread = f", sd {_by_age(period.sd)}" if period.sd is not None else ""
-    return f"{_by_age(period.days, unit=' days')} ({period.distribution}{spread})"
+def _period(period: dict[str, Any]) -> str:
+    spread = f", sd {_by_age(period['sd'])}" if "sd" in period else ""
+    return f"{_by_age(period['days'], unit=' days')} ({period['distribution']}{spread})"
 
 
 def _index_cases(group: IndexCases, population: StoredPopulation) -> str:

@@ -10,6 +10,7 @@ _COSTS = {
     "cost_of_care": "Care",
     "cost_of_doses": "Vaccine doses",
     "cost_of_drugs": "Drugs",
+    "cost_of_running": "Running the measures",
     "cost_of_lost_work": "Lost work",
     "cost_of_lost_school": "Lost school",
 }
@@ -91,7 +92,8 @@ def _by_setting(summary: dict[str, Any]) -> Table:
 
 def _costs(summary: dict[str, Any]) -> Table:
     outcomes, currency = summary["outcomes"], summary["currency"]
-    costs = {key: label for key, label in _COSTS.items() if outcomes[key]["mean"]}
+    # Older runs have no cost of running.
+    costs = {key: label for key, label in _COSTS.items() if outcomes.get(key, {}).get("mean")}
     figures = [
         (f"{label}, {currency}", _cell(outcomes[key], _money))
         for key, label in (costs | {"cost": "All costs"}).items()

@@ -1,6 +1,7 @@
 """Making and editing a draft."""
 
 import json
+import re
 from contextlib import suppress
 from typing import Any
 
@@ -18,7 +19,9 @@ from engine.scenario.scenario import Scenario
 from frontend.forms.editor.form import ScenarioForm
 from frontend.forms.editor.layout import layout
 from frontend.forms.editor.rearranging import rearranged
+from frontend.views.asking import start_delay
 from frontend.views.context import page_context
+from frontend.views.studies import studies_context
 from jobs.control import QueueDownError
 from maps.models import Region
 from simulations import access, lifecycle
@@ -92,7 +95,7 @@ def _posted(request: HttpRequest, draft: Simulation | None) -> HttpResponse:
 
 
 def _page(request: HttpRequest, form: ScenarioForm, draft: Simulation | None) -> HttpResponse:
-    context = page_context(request, draft) if draft else {}
+    context = page_context(request, draft) | studies_context(request, draft) if draft else {}
     if form.region and form.region.built_population.has_geography:
         context["geography"] = reverse("api:region-geography", args=[form.region.slug])
     return render(request, "frontend/editor/page.html", context | layout(form))
@@ -127,5 +130,9 @@ def _save(request: HttpRequest, form: ScenarioForm, draft: Simulation | None) ->
         with suppress(lifecycle.WrongStatusError, QueueDownError):
             lifecycle.ACTIONS[action](draft)
         return redirect("simulation", draft.pk)
+    if action in ("sweep", "best-plan"):
+        return redirect(action, draft.pk)
+    if delay := re.fullmatch(r"delay:(\d{1,4})", action or "", re.ASCII):
+        return start_delay(request, draft, int(delay[1]))
     messages.success(request, "Saved as a new draft." if action == "save-as" else "Draft saved.")
     return redirect("edit", draft.pk)

@@ -47,6 +47,7 @@ def _drawn(found: dict[str, Any], scenario: Scenario) -> dict[str, Any]:
         "peak": peak,
         "peak_day": day_name(scenario, found["peak_day"]),
         "ends": [day_name(scenario, day) for day in (1, days)],
+        "is_uncertain": bool(scenario.disease.uncertain),
         "is_cut_short": days < scenario.days,
         "size": {"width": WIDTH, "height": HEIGHT},
         "line": " ".join(line),

@@ -11,8 +11,10 @@ from engine.results.wording import story
 from engine.scenario.scenario import Scenario
 from frontend import wording
 from frontend.area_table import area_table
+from frontend.driver_chart import driver_charts
 from frontend.views.context import inputs_context, page_context
 from frontend.views.notes import notes_context
+from frontend.views.studies import studies_context
 from maps.models import StoredPopulation
 from simulations import access, downloads, stored_results
 from simulations.access import Right
@@ -22,11 +24,13 @@ from simulations.models import Run, Simulation
 def results_page(request: HttpRequest, simulation: Simulation, run: Run) -> HttpResponse:
     scenario, summary = Scenario.from_dict(run.scenario), run.summary or {}
     context = page_context(request, simulation) | inputs_context(scenario, run.population)
+    context |= studies_context(request, simulation)
     context |= notes_context(simulation) | {
         "run": run,
         "summary": summary,
         "headlines": wording.headlines(summary),
         "story": story(summary, scenario),
+        "drivers": driver_charts(summary),
         "tables": wording.tables(summary),
         "area_table": area_table(stored_results.stored(run, "totals"), {}),
         "downloads": downloads.available(run),

@@ -11,6 +11,7 @@ from engine.scenario.scenario import Scenario
 from frontend.views.context import inputs_context, page_context
 from frontend.views.refusals import telling_refusals
 from frontend.views.results import results_page
+from frontend.views.studies import studies_context
 from simulations import access, lifecycle
 from simulations.access import Right
 
@@ -23,7 +24,8 @@ def show(request: HttpRequest, pk: int) -> HttpResponse:
     if context["may_change"] and not simulation.active_run:
         return redirect("edit", pk)
     context |= inputs_context(Scenario.from_dict(simulation.scenario), simulation.population)
-    return render(request, "frontend/waiting.html", context)
+    context |= studies_context(request, simulation)
+    return render(request, "frontend/studies/while_waiting.html", context)
 
 
 def progress(request: HttpRequest, pk: int) -> HttpResponse:

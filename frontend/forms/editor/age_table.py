@@ -1,14 +1,15 @@
 """The age table of Ramírez-Ramírez et al. (2013), whose bands can be edited."""
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
-import numpy as np
 from django import forms
 
 from engine.population.parts import MAX_AGE
-from engine.scenario.ages import AgeValues, age_groups, age_table, band_name
+from engine.scenario.ages import age_groups, band_name
 from engine.schema.values import Number
 from frontend.forms.editor.bindings import KeyField, find, put, take
+from frontend.forms.editor.uncertain_text import is_uncertain, scaled, with_each_number
 
 MOST_BANDS = 100
 _PAPERS_BANDS = [0, 5, 18, 36, 56, 76]
@@ -22,6 +23,24 @@ class Column(NamedTuple):
     unit: str
     scale: float
     most: float
+
+    @property
+    def may_be_uncertain(self) -> bool:
+        return self.key.startswith("disease.")
+
+    def cells(self, value: Any) -> list[str]:
+        """Its text at each year of age."""
+        texts = ["0"] * (MAX_AGE + 1)
+        for ages, each in age_groups(value):
+            texts[ages.start : ages.stop] = [scaled(each, self.scale)] * len(ages)
+        return texts[: MAX_AGE + 1]
+
+    def value_of(self, text: str) -> float | str:
+        """In the scenario's unit. Raises `ValueError`."""
+        if self.may_be_uncertain and is_uncertain(text):
+            return with_each_number(text, lambda number: str(self.value_of(number)))
+        number = Number(0, self.most).parse(text.removesuffix("%"))
+        return float(f"{number / self.scale:.15g}")
 
 
 COLUMNS = {
@@ -58,20 +77,20 @@ class AgeTable:
             texts[f"band{band}_from"] = str(first)
             for name, value in self._shown.items():
                 if value is not None:
-                    texts[f"band{band}_{name}"] = (
-                        f"{age_table(value)[first] * COLUMNS[name].scale:.10g}"
-                    )
+                    texts[f"band{band}_{name}"] = COLUMNS[name].cells(value)[first]
         return texts
 
     def fields(self, bands: list[str]) -> dict[str, forms.Field]:
         self.bands = bands
         labels = {"from": "From age"} | {name: column.label for name, column in COLUMNS.items()}
+        # A keypad of digits could not write a range.
+        modes = {name: "text" for name, column in COLUMNS.items() if column.may_be_uncertain}
         return {
             f"band{band}_{name}": KeyField(
                 "",
                 f"{label}, band {row}",
                 widget=forms.TextInput(
-                    {"inputmode": "decimal", "aria-label": f"{label}, band {row}"}
+                    {"inputmode": modes.get(name, "decimal"), "aria-label": f"{label}, band {row}"}
                 ),
             )
             for row, band in enumerate(bands, 1)
@@ -99,7 +118,7 @@ class AgeTable:
     def _ages(self, form: forms.Form) -> list[range]:
         firsts: list[int] = []
         for band in self.bands:
-            first = _number(form, name := f"band{band}_from", _FIRST_AGE)
+            first = _read(form, name := f"band{band}_from", _FIRST_AGE.parse)
             if first is not None and not firsts and first != 0:
                 form.add_error(name, "The first band starts at age 0.")
             elif first is not None and firsts and first <= firsts[-1]:
@@ -109,23 +128,33 @@ class AgeTable:
             firsts.append(int(first or 0))
         return list(map(range, firsts, [*firsts[1:], MAX_AGE + 1]))
 
-    def _column(self, form: forms.Form, name: str, ages: list[range]) -> AgeValues | None:
+    def _column(self, form: forms.Form, name: str, ages: list[range]) -> Any:
         column, cells = COLUMNS[name], [f"band{band}_{name}" for band in self.bands]
         if not any(form.cleaned_data.get(cell) for cell in cells):
             return None
-        numbers = [_number(form, cell, Number(0, column.most)) for cell in cells]
+        values = [_read(form, cell, column.value_of) or 0.0 for cell in cells]
         if not all(ages):  # the bands are out of order, which has been said
             return None
-        shares = [float(f"{(number or 0) / column.scale:.15g}") for number in numbers]
-        value, shown = dict(zip(map(band_name, ages), shares, strict=True)), self._shown[name]
-        if shown is not None and np.allclose(age_table(value)[:-1], age_table(shown)[:-1], 1e-9, 0):
+        value, shown = dict(zip(map(band_name, ages), values, strict=True)), self._shown[name]
+        if shown is not None and column.cells(value) == column.cells(shown):
             return shown
-        return shares[0] if len(set(shares)) == 1 and name != "attack" else value
+        if name == "attack":
+            return value
+        return values[0] if len(set(values)) == 1 else _sharing_draws(ages, values)
 
 
-def _number(form: forms.Form, name: str, kind: Number) -> float | None:
+def _sharing_draws(ages: list[range], values: list[float | str]) -> dict[str, float | str]:
+    """Neighbours with the same range become one band, since each band is drawn by itself."""
+    bands: list[tuple[range, float | str]] = []
+    for own, value in zip(ages, values, strict=True):
+        is_shared = isinstance(value, str) and bands and bands[-1][1] == value
+        bands.append((range(bands.pop()[0].start, own.stop) if is_shared else own, value))
+    return {band_name(own): value for own, value in bands}
+
+
+def _read(form: forms.Form, name: str, parse: Callable[[str], Any]) -> Any:
     try:
-        return kind.parse(form.cleaned_data.get(name, "").removesuffix("%"))
+        return parse(form.cleaned_data.get(name, ""))
     except ValueError as error:
         form.add_error(name, str(error))
         return None

@@ -7,6 +7,7 @@ from django import forms
 
 from engine.errors import InputError
 from engine.schema.yaml_text import parse_yaml
+from frontend.forms.editor.uncertain_text import is_uncertain, scaled, with_each_number
 
 _BETWEEN_BANDS = re.compile(r"\s*[,;]\s*(?=[^,;:]+:)")
 
@@ -62,12 +63,17 @@ class KeyField(forms.CharField):
             return ", ".join(f"{band}: {self.to_text(each)}" for band, each in value.items())
         if isinstance(value, bool):
             return str(value).lower()
-        if isinstance(value, float):
-            return f"{value * (100 if self.unit.startswith('%') else 1):.10g}"
+        is_percentage = self.unit.startswith("%")
+        if isinstance(value, float) or (is_percentage and isinstance(value, str)):
+            return scaled(value, 100 if is_percentage else 1)
         return "" if value is None else str(value)
 
     def _with_unit(self, text: str) -> str:
-        return f"{text.removesuffix('%')}%" if self.unit.startswith("%") else text
+        if not self.unit.startswith("%"):
+            return text
+        if is_uncertain(text):
+            return with_each_number(text, "{}%".format)
+        return f"{text.removesuffix('%')}%"
 
 
 class NamesField(KeyField):

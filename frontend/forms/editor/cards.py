@@ -110,6 +110,7 @@ class Card:
         self.title = STARTERS.get(kind, (kind.capitalize(),))[0]
         starts = _STARTS | ({_BEFORE: "Before the outbreak"} if kind == "vaccinate" else {})
         self._own = {field.key.replace(".", "_"): field for field in _own_fields(kind)}
+        self._own["cost_per_day"] = KeyField("cost_per_day", "Cost to run", unit="a day")
         self._when = {
             "start_by": KeyField("", "Starts", choices=starts),
             "start": KeyField("start", "Day, date or number", help_text="A date like 2027-01-11."),

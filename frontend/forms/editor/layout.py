@@ -37,6 +37,7 @@ def layout(form: ScenarioForm) -> dict[str, Any]:
                 "sentence": measures[card.number].sentence() if card.number in measures else "",
                 "own": [form[name] for name in card.own_names],
                 "when": [form[name] for name in card.when_names],
+                "can_wait": form[card.prefix + "start_by"].value() != "before_outbreak",
                 "more": form[card.prefix + "more"],
                 "is_open": any(name.startswith(card.prefix) for name in [form.focus, *form.errors]),
             }

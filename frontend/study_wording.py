@@ -1,0 +1,173 @@
+"""A study's report as its page shows it. The chart, its readout and the table share each point."""
+
+import math
+from typing import Any
+
+from engine.analysis.axes import shown
+from engine.analysis.estimates import Estimate
+from engine.analysis.figures import FIGURES, MONEY
+from engine.analysis.phrases import amount, interval, percent
+from engine.scenario.words import counted
+from frontend.wording import Cell
+from studies.models import Kind
+
+_ALSO_SHOWN = ("infections", "deaths", "cost")
+
+
+def size_in_words(kind: str, estimate: dict[str, Any]) -> dict[str, str]:
+    is_search = kind == Kind.SEARCH
+    return {
+        "Plans" if is_search else "Points": f"{estimate['points']:,}",
+        "Replicates, at most" if is_search else "Replicates in all": f"{estimate['replicates']:,}",
+        f"Time on {counted(estimate['workers'], 'free worker')}": _duration(estimate["seconds"]),
+    }
+
+
+def _duration(seconds: float) -> str:
+    if seconds < 5:
+        return "A few seconds"
+    if seconds < 90:
+        return f"About {5 * math.ceil(seconds / 5)} seconds"
+    if seconds < 90 * 60:
+        return f"About {seconds / 60:.0f} minutes"
+    return f"About {seconds / 3600:,.1f} hours"
+
+
+def sweep(report: dict[str, Any], outcome: str) -> dict[str, Any]:
+    """An `outcome` that is not known gives the sweep's own."""
+    axes = [axis | {"names": list(map(shown, axis["values"]))} for axis in report["axes"]]
+    outcomes = {
+        name: label
+        for name, label in FIGURES.items()
+        if name == report["outcome"] or any(p["outcomes"][name]["mean"] for p in report["points"])
+    }
+    outcome = outcome if outcome in outcomes else report["outcome"]
+    others = [name for name in _ALSO_SHOWN if name in outcomes and name != outcome]
+
+    def worded(point: dict[str, Any]) -> dict[str, Any]:
+        values, own = list(map(shown, point["values"])), point["outcomes"]
+        change = _cell(point["differences"][outcome], signed=True)
+        return {
+            "point": point["point"],
+            "name": "; ".join(f"{a['label']} {v}" for a, v in zip(axes, values, strict=True)),
+            "settings": values,
+            "lines": [],
+            "y": _drawn(own[outcome]),
+            "figure": amount(own[outcome]["mean"]),
+            "figures": [
+                (_label(outcome, report), _cell(own[outcome])),
+                ("Change from the first point", change),
+                *((_label(name, report), _cell(own[name])) for name in others),
+            ],
+        }
+
+    points, title = list(map(worded, report["points"])), _label(outcome, report)
+    return {
+        "outcome": outcome,
+        "outcomes": outcomes,
+        "firsts": [axis["label"] for axis in axes],
+        "headings": [label for label, _ in points[0]["figures"]],
+        "chart": {
+            "form": "curve" if len(axes) == 1 else "heat-map",
+            "title": title,
+            "about": f"{title} at each point. The table below has the figures.",
+            "axes": axes,
+            "points": points,
+            "chosen": min(points, key=lambda point: point["y"]["mean"])["point"],
+        },
+    }
+
+
+def search(report: dict[str, Any]) -> dict[str, Any]:
+    plans = report["plans"]
+    if not any(plan["point"] == 0 for plan in plans):
+        plans = [*plans, _no_response(report)]
+    plans = sorted(plans, key=lambda plan: plan["outcomes"]["response_cost"]["mean"])
+    points = [_plan(plan, report) for plan in plans]
+    title = f"{FIGURES[report['outcome']]} against the cost of the response"
+    return {
+        "firsts": ["Plan"],
+        "headings": [label for label, _ in points[0]["figures"]],
+        "finalists": [point for point in points if point["is_finalist"]],
+        "dropped": [point for point in points if not point["is_finalist"]],
+        "chart": {
+            "form": "frontier",
+            "title": title,
+            "about": f"{title}, for each plan. The table below has the figures.",
+            "label": _label("response_cost", report),
+            "budget": report["budget"],
+            "points": points,
+            "chosen": report["best"] or 0,
+        },
+    }
+
+
+def _no_response(report: dict[str, Any]) -> dict[str, Any]:
+    """Where it was no candidate, it is still what every plan is set beside."""
+    own = report["baseline"]["outcomes"]
+    cheapest = min(
+        p["outcomes"]["response_cost"]["mean"] for p in report["plans"] if p["is_finalist"]
+    )
+    return {
+        "point": 0,
+        "measures": [],
+        "outcomes": own,
+        "differences": None,
+        "share_within_beds": None,
+        **{"is_finalist": True, "is_feasible": True},
+        "on_frontier": own["response_cost"]["mean"] < cheapest,
+    }
+
+
+def _plan(plan: dict[str, Any], report: dict[str, Any]) -> dict[str, Any]:
+    own, outcome, is_best = plan["outcomes"], report["outcome"], plan["point"] == report["best"]
+
+    def cell(name: str) -> Cell:
+        if plan["is_finalist"]:
+            return _cell(own[name])
+        return Cell(amount(own[name]["mean"]), f"rough: {counted(plan['replicates'], 'replicate')}")
+
+    change = Cell("–")
+    if plan["differences"] and plan["point"]:
+        change = _cell(plan["differences"][outcome], signed=True)
+    figures = [
+        (_label("response_cost", report), cell("response_cost")),
+        (_label(outcome, report), cell(outcome)),
+        ("Change from no response", change),
+        (_label("cost", report), cell("cost")),
+    ]
+    if report["aim"] == "beds":
+        share = plan["share_within_beds"]
+        figures.append(
+            ("Replicates within the beds", Cell("–" if share is None else percent(share)))
+        )
+    tags = {
+        ("Best", "finalized"): is_best,
+        ("On the frontier", "running"): plan["on_frontier"],
+        ("Over the budget or stock", "failed"): not plan["is_feasible"],
+    }
+    return {
+        **{key: plan[key] for key in ("point", "is_finalist", "on_frontier")},
+        "is_best": is_best,
+        "name": f"Plan {plan['point']}" if plan["point"] else "No response",
+        "lines": plan["measures"],
+        "tags": [tag for tag, holds in tags.items() if holds],
+        "x": _drawn(own["response_cost"], with_interval=plan["is_finalist"]),
+        "y": _drawn(own[outcome], with_interval=plan["is_finalist"]),
+        "figures": figures,
+    }
+
+
+def _label(figure: str, report: dict[str, Any]) -> str:
+    return FIGURES[figure] + f", {report['currency']}" * (figure in MONEY)
+
+
+def _cell(estimate: Estimate, *, signed: bool = False) -> Cell:
+    return Cell(amount(estimate["mean"], signed=signed), interval(estimate, signed=signed))
+
+
+def _drawn(estimate: Estimate, *, with_interval: bool = True) -> Estimate:
+    """No outcome is below 0, though a wide interval may be."""
+    if estimate["low"] is None or not with_interval:
+        return dict.fromkeys(estimate, estimate["mean"])
+    return estimate | {"low": max(estimate["low"], 0)}

@@ -1,0 +1,89 @@
+"""One study's page, and the buttons on it."""
+
+import secrets
+from typing import Any
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.views.decorators.http import require_POST
+from django_htmx.http import HttpResponseClientRefresh
+
+from accounts.authentication import user_of
+from engine.errors import InputError
+from engine.scenario.scenario import Scenario
+from frontend import study_wording
+from frontend.views.context import inputs_context
+from frontend.views.refusals import telling_refusals
+from simulations.access import Right, may
+from simulations.models import Simulation
+from studies import access, lifecycle
+from studies.models import Kind
+
+
+def studies_context(request: HttpRequest, simulation: Simulation) -> dict[str, Any]:
+    """For a simulation's own page."""
+    studies = access.visible(user_of(request)).filter(simulation=simulation)
+    measures = Scenario.from_dict(simulation.scenario).measures
+    return {
+        "studies": studies.defer("report", "scenario"),
+        "delays": [(each.sentence(), not each.is_before_outbreak) for each in measures],
+    }
+
+
+def show(request: HttpRequest, pk: int) -> HttpResponse:
+    study = access.to_view(user := user_of(request), pk)
+    context: dict[str, Any] = inputs_context(Scenario.from_dict(study.scenario), study.population)
+    context |= {
+        "study": study,
+        "simulation": study.simulation,
+        "size": study_wording.size_in_words(study.kind, study.estimate),
+        "may_remove": access.may_remove(user, study),
+        "may_copy": may(user, Right.COPY, study.simulation),
+        "once": secrets.token_hex(),
+    }
+    if study.report is None:
+        return render(request, "frontend/studies/unfinished.html", context)
+    if study.kind == Kind.SWEEP:
+        context |= study_wording.sweep(study.report, request.GET.get("outcome", ""))
+    else:
+        context |= study_wording.search(study.report)
+    return render(request, f"frontend/studies/{study.kind}.html", context)
+
+
+def progress(request: HttpRequest, pk: int) -> HttpResponse:
+    study = access.to_view(user_of(request), pk)
+    if not study.is_active:
+        return HttpResponseClientRefresh()
+    return render(request, "frontend/studies/progress.html", {"study": study})
+
+
+@require_POST
+def cancel(request: HttpRequest, pk: int) -> HttpResponse:
+    study = access.to_remove(user_of(request), pk)
+    with telling_refusals(request):
+        lifecycle.cancel(study)
+    return redirect("study", pk)
+
+
+def delete(request: HttpRequest, pk: int) -> HttpResponse:
+    study = access.to_remove(user_of(request), pk)
+    if request.method != "POST":
+        return render(request, "frontend/studies/delete.html", {"study": study})
+    study.delete()
+    messages.success(request, f"Deleted “{study.title}”.")
+    return redirect("simulation", study.simulation_id)
+
+
+@require_POST
+def open_as_draft(request: HttpRequest, pk: int) -> HttpResponse:
+    study = access.to_copy(user := user_of(request), pk)
+    typed = request.POST.get("point", "")[:9]
+    point = int(typed) if typed.isdecimal() else -1
+    try:
+        draft = lifecycle.open_as_draft(user, study, point, request.POST.get("once", ""))
+    except InputError as error:
+        messages.error(request, f"No draft was made. {error}")
+        return redirect("study", pk)
+    messages.success(request, "Saved as a new draft.")
+    return redirect("edit", draft.pk)

@@ -1,0 +1,43 @@
+"""A study is seen by those who see its simulation."""
+
+from django.core.exceptions import PermissionDenied
+from django.db.models import QuerySet
+from django.http import Http404
+
+from accounts.models import User
+from simulations import access
+from simulations.access import Right
+from studies.models import Study
+
+
+def visible(user: User) -> QuerySet[Study]:
+    studies = Study.objects.filter(simulation__in=access.permitted(user).values("pk"))
+    populations = ("simulation__region__population", "simulation__run__population")
+    return studies.select_related("job", "owner", *populations).defer("simulation__run__summary")
+
+
+def may_remove(user: User, study: Study) -> bool:
+    """Cancel or delete."""
+    is_own = user.is_manager and study.owner_id == user.pk
+    return is_own or access.may(user, Right.OWN, study.simulation)
+
+
+def to_view(user: User, pk: int) -> Study:
+    if study := visible(user).filter(pk=pk).first():
+        return study
+    raise Http404("There is no such study, or you have not been invited to its simulation.")
+
+
+def to_copy(user: User, pk: int) -> Study:
+    study = to_view(user, pk)
+    access.simulation_for(user, Right.COPY, study.simulation_id)
+    return study
+
+
+def to_remove(user: User, pk: int) -> Study:
+    if not may_remove(user, study := to_view(user, pk)):
+        raise PermissionDenied(
+            "You cannot cancel or delete this study: only whoever started it, "
+            "and the simulation’s owner, can."
+        )
+    return study

@@ -1,0 +1,15 @@
+from django.apps import AppConfig
+from django.db.models.signals import pre_delete
+
+
+class StudiesConfig(AppConfig):
+    name = "studies"
+
+    def ready(self) -> None:
+        from jobs.work import KINDS
+        from studies.models import Study
+        from studies.running import StudyWork, stop_before_deleting
+
+        KINDS[Study.JOB_KIND] = StudyWork()
+        # A signal, because a study also goes with its draft, which knows nothing of studies.
+        pre_delete.connect(stop_before_deleting, Study)

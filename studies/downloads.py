@@ -1,0 +1,27 @@
+"""A study's report as a file."""
+
+import io
+import tempfile
+from pathlib import Path
+
+from django.http import FileResponse
+from django.utils.text import slugify
+
+from engine.analysis.study_files import write_table
+from jobs.control import BusyError
+from studies.models import Study
+
+
+def table(study: Study) -> FileResponse:
+    if study.report is None:
+        raise BusyError("This study has no results, because it has not finished.")
+    with tempfile.TemporaryDirectory() as folder:
+        write_table(study.report, path := Path(folder, "study.csv"))
+        content = path.read_bytes()
+    stem = slugify(study.scenario["name"], allow_unicode=True)[:60] or "simulation"
+    return FileResponse(
+        io.BytesIO(content),
+        as_attachment=True,
+        filename=f"{stem}-{study.kind}.csv",
+        content_type="text/csv; charset=utf-8",
+    )

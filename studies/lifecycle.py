@@ -1,0 +1,66 @@
+"""Starting a study, stopping it, and making a draft of one of its points."""
+
+import json
+import uuid
+
+from django.db import transaction
+from django.http import Http404
+
+from accounts.models import User
+from engine.scenario.naming import label
+from engine.scenario.scenario import Scenario
+from jobs import control
+from simulations import lifecycle
+from simulations.models import Simulation
+from studies.models import AIMS, Kind, Study, population_of
+from studies.questions import Question, estimate, prepared
+
+
+def start(owner: User, simulation: Simulation, question: Question, title: str = "") -> Study:
+    """The same question always has the same answer, so asking again gives the first study."""
+    asked = json.dumps([owner.pk, simulation.pk, simulation.revision, *question])
+    key = uuid.uuid5(uuid.NAMESPACE_OID, asked)
+    size = estimate(question)  # before the transaction, which on SQLite holds up every writer
+    with transaction.atomic():
+        # The lock orders this against a second click, and against deleting the draft.
+        if not Simulation.objects.select_for_update().filter(pk=simulation.pk).first():
+            raise Http404("This simulation has just been deleted.")
+        return Study.objects.filter(request_key=key).first() or Study.objects.create(
+            simulation=simulation,
+            owner=owner,
+            kind=question.kind,
+            title=title or _title_of(question),
+            spec=question.spec,
+            scenario=json.loads(question.scenario),
+            revision=simulation.revision,
+            population=population_of(simulation),
+            estimate=size,
+            job=control.start(Study.JOB_KIND, size["replicates"]),
+            request_key=key,
+        )
+
+
+def price_delay(
+    owner: User, simulation: Simulation, measure: int, replicates: int | None = None
+) -> Study:
+    """`measure` is a position, from 1."""
+    question = Question.of_delay(simulation, measure, replicates)
+    sentence = Scenario.from_dict(simulation.scenario).measures[measure - 1].sentence()
+    return start(owner, simulation, question, f"Cost of delay: {sentence}")
+
+
+def cancel(study: Study) -> None:
+    if not control.cancel(study.job):
+        raise control.BusyError("Only a running study can be cancelled, and this one has ended.")
+
+
+def open_as_draft(owner: User, study: Study, point: int, once: str = "") -> Simulation:
+    scenario = prepared(Question.of(study)).scenario_at(point)
+    return lifecycle.create(owner, scenario.to_dict(), once)
+
+
+def _title_of(question: Question) -> str:
+    spec, scenario = json.loads(question.spec), Scenario.from_dict(json.loads(question.scenario))
+    if question.kind == Kind.SEARCH:
+        return f"Best plan: {AIMS[spec['aim']]}"
+    return f"Sweep: {' × '.join(label(key, scenario) for key in spec['vary'])}"

@@ -1,0 +1,64 @@
+from django.db import models
+
+from accounts.models import User
+from jobs.models import Job
+from maps.models import StoredPopulation
+from simulations.models import Simulation
+
+AIMS = {
+    "infections": "Fewest infections",
+    "admissions": "Fewest hospital admissions",
+    "deaths": "Fewest deaths",
+    "beds": "Cheapest that stays within the beds",
+}
+
+
+class Kind(models.TextChoices):
+    SWEEP = "sweep", "Sweep"
+    SEARCH = "search", "Best plan"
+
+
+class Study(models.Model):
+    """A question about a simulation as it was when asked, and then the answer.
+
+    Change one only through `studies.lifecycle`.
+    """
+
+    JOB_KIND = "study"
+
+    simulation = models.ForeignKey(Simulation, models.CASCADE, related_name="studies")
+    owner = models.ForeignKey(User, models.PROTECT, related_name="studies")
+    kind = models.CharField(max_length=10, choices=Kind)
+    title = models.TextField()
+    spec = models.TextField()  # JSON, kept as text since PostgreSQL would reorder the axes
+    scenario = models.JSONField()  # with the study's own number of replicates
+    revision = models.PositiveIntegerField()
+    population = models.ForeignKey(StoredPopulation, models.PROTECT)
+    estimate = models.JSONField()  # as it was before the start
+    job = models.OneToOneField(Job, models.PROTECT)
+    report = models.JSONField(null=True)
+    request_key = models.UUIDField(unique=True, null=True)  # so that a repeat makes no twin
+    created = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        ordering = ["-pk"]
+
+    def __str__(self) -> str:
+        return self.title
+
+    @property
+    def is_active(self) -> bool:
+        return self.job.status == Job.Status.ACTIVE
+
+    @property
+    def is_stale(self) -> bool:
+        """Whether the simulation has been edited, or put on a rebuilt region, since."""
+        return (
+            self.revision != self.simulation.revision
+            or self.population_id != population_of(self.simulation).pk
+        )
+
+
+def population_of(simulation: Simulation) -> StoredPopulation:
+    """The one that it ran on. A draft is studied on its region as that is now."""
+    return simulation.run.population if simulation.run else simulation.region.built_population

@@ -1,0 +1,72 @@
+"""What a study asks, checked and sized before anything is stored."""
+
+import json
+import threading
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+from engine.analysis import study as engine
+from engine.analysis.search import Search
+from engine.analysis.sweep import Sweep, of_delay
+from engine.scenario.scenario import Scenario
+from jobs import workers
+from maps.storage import open_population
+from simulations.models import Simulation
+from studies.models import Kind, Study, population_of
+
+SPECS: dict[str, type[Sweep | Search]] = {Kind.SWEEP: Sweep, Kind.SEARCH: Search}
+_one_at_a_time = threading.Lock()  # so that estimates leave this process's threads for pages
+
+
+class Question(NamedTuple):
+    """All that a study's answer depends on, as text, so that it can key a cache."""
+
+    kind: str
+    spec: str
+    scenario: str
+    population_folder: str
+
+    @classmethod
+    def about(
+        cls, simulation: Simulation, kind: str, spec: Any, replicates: Any = None
+    ) -> "Question":
+        scenario = Scenario.from_dict(simulation.scenario)
+        if replicates is not None:
+            scenario = scenario.replace(replicates=replicates)
+        spec = SPECS[kind].checked(spec).model_dump(mode="json")
+        folder = population_of(simulation).folder
+        return cls(kind, json.dumps(spec), json.dumps(scenario.to_dict()), folder)
+
+    @classmethod
+    def of_delay(cls, simulation: Simulation, measure: int, replicates: Any = None) -> "Question":
+        sweep = of_delay(Scenario.from_dict(simulation.scenario), measure)
+        return cls.about(simulation, Kind.SWEEP, sweep.model_dump(mode="json"), replicates)
+
+    @classmethod
+    def of(cls, study: Study) -> "Question":
+        return cls(study.kind, study.spec, json.dumps(study.scenario), study.population.folder)
+
+
+@lru_cache(maxsize=1)  # a worker mostly takes several trials of one study in a row
+def prepared(question: Question) -> engine.Study:
+    spec = SPECS[question.kind].checked(json.loads(question.spec))
+    scenario = Scenario.from_dict(json.loads(question.scenario))
+    return spec.on(scenario, open_population(question.population_folder))
+
+
+def estimate(question: Question) -> dict[str, Any]:
+    """Raises `InputError` if some point cannot run, or the study is too large."""
+    return _estimate(question, workers.processes())
+
+
+@lru_cache(maxsize=16)  # Start asks again for what was just shown
+def _estimate(question: Question, processes: int) -> dict[str, Any]:
+    with _one_at_a_time:
+        study = prepared(question)
+        seconds = study.estimate(processes)
+    return {
+        "points": study.points,
+        "replicates": study.size,
+        "workers": processes,
+        "seconds": round(seconds, 1),
+    }

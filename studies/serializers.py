@@ -1,0 +1,81 @@
+import json
+from typing import Any
+
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import extend_schema_field
+from rest_framework import serializers
+
+from engine.analysis.study import LIMITS
+from jobs.models import Job
+from jobs.serializers import ProgressSerializer
+from studies.models import Kind, Study
+
+_ID = {"min_value": 1, "max_value": 10**18}
+
+
+@extend_schema_field(OpenApiTypes.OBJECT)
+class ObjectField(serializers.JSONField):
+    pass
+
+
+class StudyFilter(serializers.Serializer[Any]):
+    simulation = serializers.IntegerField(required=False, **_ID)
+
+
+class _AboutSimulation(serializers.Serializer[Any]):
+    simulation = serializers.IntegerField(**_ID)
+    replicates = serializers.IntegerField(
+        required=False, help_text="For each point or finalist. The simulation’s, if not given."
+    )
+
+
+class QuestionSerializer(_AboutSimulation):
+    kind = serializers.ChoiceField(Kind.choices)
+    spec = ObjectField(
+        help_text="A sweep has `vary` and `outcome`. A search has `aim`, `optional`, `vary`, "
+        "`budget`, `doses` and `courses`."
+    )
+
+
+class DelaySerializer(_AboutSimulation):
+    measure = serializers.IntegerField(min_value=1, help_text="Its position, from 1.")
+
+
+class PointSerializer(serializers.Serializer[Any]):
+    point = serializers.IntegerField(help_text="As numbered in the report.")
+
+
+class StudyEstimateSerializer(serializers.Serializer[Any]):
+    points = serializers.IntegerField()
+    replicates = serializers.IntegerField(help_text="In all. A search may need fewer.")
+    workers = serializers.IntegerField()
+    seconds = serializers.FloatField(help_text="If the workers have nothing else to do.")
+    limits = serializers.CharField(default=LIMITS)
+
+
+class ListedStudySerializer(serializers.ModelSerializer[Study]):
+    owner = serializers.CharField(source="owner.username")
+    spec = serializers.SerializerMethodField()
+    replicates = serializers.IntegerField(source="scenario.replicates")
+    estimate = StudyEstimateSerializer()
+    status = serializers.ChoiceField(Job.Status.choices, source="job.status")
+    progress = ProgressSerializer(source="job")
+    failure = serializers.CharField(source="job.error")
+
+    class Meta:
+        model = Study
+        fields = [
+            *("id", "simulation", "kind", "title", "owner", "spec", "replicates", "estimate"),
+            *("status", "progress", "failure", "is_stale", "created"),
+        ]
+
+    def get_spec(self, study: Study) -> dict[str, Any]:
+        return dict(json.loads(study.spec))
+
+
+class StudySerializer(ListedStudySerializer):
+    scenario = ObjectField()
+    report = ObjectField(allow_null=True)
+
+    class Meta(ListedStudySerializer.Meta):
+        fields = [*ListedStudySerializer.Meta.fields, "scenario", "report"]
