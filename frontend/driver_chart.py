@@ -1,9 +1,11 @@
 """Which uncertain inputs drive each outcome, as bars on a scale from -1 to 1."""
 
+from collections.abc import Callable
 from typing import Any
 
 from engine.analysis.figures import FIGURES, MONEY
 from engine.analysis.phrases import amount
+from engine.results.wording import count
 
 MOST_BARS = 6
 
@@ -12,16 +14,18 @@ def driver_charts(summary: dict[str, Any]) -> dict[str, list[dict[str, Any]]]:
     drivers = summary.get("drivers", {})  # older runs have none
     return {
         label + f", {summary['currency']}" * (name in MONEY): [
-            _bar(driver) for driver in drivers[name][:MOST_BARS]
+            # Infections are also in the summary's sentence, and must read the same.
+            _bar(driver, count if name == "infections" else amount)
+            for driver in drivers[name][:MOST_BARS]
         ]
         for name, label in FIGURES.items()
         if name in drivers
     }
 
 
-def _bar(driver: dict[str, Any]) -> dict[str, Any]:
+def _bar(driver: dict[str, Any], write: Callable[[float], str]) -> dict[str, Any]:
     correlation = driver["correlation"]
-    low, high = amount(driver["when_low"]), amount(driver["when_high"])
+    low, high = write(driver["when_low"]), write(driver["when_high"])
     is_clear = driver["is_clear"]
     return {
         "label": driver["label"],

@@ -1,36 +1,17 @@
 """A study's report as its page shows it. The chart, its readout and the table share each point."""
 
-import math
 from typing import Any
 
 from engine.analysis.axes import shown
 from engine.analysis.estimates import Estimate
 from engine.analysis.figures import FIGURES, MONEY
 from engine.analysis.phrases import amount, interval, percent
+from engine.scenario import naming
 from engine.scenario.words import counted
+from engine.schema.keys import steps
 from frontend.wording import Cell
-from studies.models import Kind
 
 _ALSO_SHOWN = ("infections", "deaths", "cost")
-
-
-def size_in_words(kind: str, estimate: dict[str, Any]) -> dict[str, str]:
-    is_search = kind == Kind.SEARCH
-    return {
-        "Plans" if is_search else "Points": f"{estimate['points']:,}",
-        "Replicates, at most" if is_search else "Replicates in all": f"{estimate['replicates']:,}",
-        f"Time on {counted(estimate['workers'], 'free worker')}": _duration(estimate["seconds"]),
-    }
-
-
-def _duration(seconds: float) -> str:
-    if seconds < 5:
-        return "A few seconds"
-    if seconds < 90:
-        return f"About {5 * math.ceil(seconds / 5)} seconds"
-    if seconds < 90 * 60:
-        return f"About {seconds / 60:.0f} minutes"
-    return f"About {seconds / 3600:,.1f} hours"
 
 
 def sweep(report: dict[str, Any], outcome: str) -> dict[str, Any]:
@@ -111,6 +92,7 @@ def _no_response(report: dict[str, Any]) -> dict[str, Any]:
     return {
         "point": 0,
         "measures": [],
+        "changes": {},
         "outcomes": own,
         "differences": None,
         "share_within_beds": None,
@@ -150,7 +132,7 @@ def _plan(plan: dict[str, Any], report: dict[str, Any]) -> dict[str, Any]:
         **{key: plan[key] for key in ("point", "is_finalist", "on_frontier")},
         "is_best": is_best,
         "name": f"Plan {plan['point']}" if plan["point"] else "No response",
-        "lines": plan["measures"],
+        "lines": [*plan["measures"], *_beyond_timing(plan["changes"])],
         "tags": [tag for tag, holds in tags.items() if holds],
         "x": _drawn(own["response_cost"], with_interval=plan["is_finalist"]),
         "y": _drawn(own[outcome], with_interval=plan["is_finalist"]),
@@ -158,12 +140,23 @@ def _plan(plan: dict[str, Any], report: dict[str, Any]) -> dict[str, Any]:
     }
 
 
+def _beyond_timing(changes: dict[str, Any]) -> list[str]:
+    """A measure's sentence gives its timing, but not every number, nor who comes first."""
+    return [
+        f"{naming.label(key)} {shown(value)}"
+        for key, value in sorted(changes.items())
+        if steps(key)[2] not in ("start", "days")
+    ]
+
+
 def _label(figure: str, report: dict[str, Any]) -> str:
     return FIGURES[figure] + f", {report['currency']}" * (figure in MONEY)
 
 
 def _cell(estimate: Estimate, *, signed: bool = False) -> Cell:
-    return Cell(amount(estimate["mean"], signed=signed), interval(estimate, signed=signed))
+    ends = interval(estimate if signed else _drawn(estimate), signed=signed)
+    low, _, high = ends.partition(" to ")
+    return Cell(amount(estimate["mean"], signed=signed), ends * (low != high))
 
 
 def _drawn(estimate: Estimate, *, with_interval: bool = True) -> Estimate:

@@ -10,7 +10,7 @@ from jobs.models import Job
 from jobs.serializers import ProgressSerializer
 from studies.models import Kind, Study
 
-_ID = {"min_value": 1, "max_value": 10**18}
+_ID: dict[str, Any] = {"min_value": 1, "max_value": 10**18}
 
 
 @extend_schema_field(OpenApiTypes.OBJECT)
@@ -58,7 +58,7 @@ class ListedStudySerializer(serializers.ModelSerializer[Study]):
     spec = serializers.SerializerMethodField()
     replicates = serializers.IntegerField(source="scenario.replicates")
     estimate = StudyEstimateSerializer()
-    status = serializers.ChoiceField(Job.Status.choices, source="job.status")
+    status = serializers.CharField(source="job.status", help_text=", ".join(Job.Status.values))
     progress = ProgressSerializer(source="job")
     failure = serializers.CharField(source="job.error")
 

@@ -15,7 +15,7 @@ from engine.scenario.scenario import Scenario
 from frontend.forms.studies.base import StudyForm
 from frontend.forms.studies.search import SearchForm
 from frontend.forms.studies.sweep import SweepForm
-from frontend.study_wording import size_in_words
+from frontend.study_size import size_in_words
 from jobs.control import QueueDownError
 from simulations import access
 from simulations.access import Right

@@ -13,6 +13,7 @@ from accounts.authentication import user_of
 from engine.errors import InputError
 from engine.scenario.scenario import Scenario
 from frontend import study_wording
+from frontend.study_size import size_in_words
 from frontend.views.context import inputs_context
 from frontend.views.refusals import telling_refusals
 from simulations.access import Right, may
@@ -37,7 +38,7 @@ def show(request: HttpRequest, pk: int) -> HttpResponse:
     context |= {
         "study": study,
         "simulation": study.simulation,
-        "size": study_wording.size_in_words(study.kind, study.estimate),
+        "size": size_in_words(study.kind, study.estimate),
         "may_remove": access.may_remove(user, study),
         "may_copy": may(user, Right.COPY, study.simulation),
         "once": secrets.token_hex(),

@@ -48,7 +48,10 @@ class Candidate:
         )
         self.optional, self.priority = form[self._prefix + "optional"], None
         if measure.kind == "vaccinate":
-            ticks, full_label = _Ticks(choices=_FIRST_IN_LINE), f"Measure {position}: who first"
+            ticks, full_label = (
+                _Ticks(choices=_FIRST_IN_LINE.items()),
+                f"Measure {position}: who first",
+            )
             field = TicksField("", "Who first", full_label=full_label, widget=ticks)
             form.fields[self._prefix + "priority"] = field
             self.priority = form[self._prefix + "priority"]
