@@ -4,13 +4,15 @@ from celery import current_app
 from django.core.cache import cache
 from kombu.exceptions import OperationalError
 
-_WAIT_SECONDS = 0.3
-_KEEP_SECONDS = 60
+_WAIT_SECONDS = 0.5
+_KEY, _KEEP_SECONDS = "worker-processes", 60
 
 
 def processes() -> int:
     """Those of every worker that answers promptly, or 1 if none does."""
-    return cache.get_or_set("worker-processes", _count, _KEEP_SECONDS) or 1
+    if not (count := cache.get(_KEY)) and (count := _count()):
+        cache.set(_KEY, count, _KEEP_SECONDS)
+    return count or 1
 
 
 def _count() -> int:
