@@ -12,6 +12,8 @@ from engine.errors import InputError, Problem
 from simulations.access import permitted
 from simulations.models import Simulation
 
+NOT_SEEN = "One of these does not exist, or you have not been invited to it. Choose again."
+
 
 def visible_to(user: User) -> QuerySet[Comparison]:
     members = Member.objects.filter(comparison=OuterRef("pk"))
@@ -43,8 +45,7 @@ def simulations_for(user: User, ids: list[int]) -> list[Simulation]:
     """In that order. One that is hidden is refused in the same words as one that does not exist."""
     found = permitted(user).in_bulk(ids)
     if found.keys() != set(ids):
-        message = "One of these does not exist, or you have not been invited to it. Choose again."
-        raise InputError(Problem("simulations", message))
+        raise InputError(Problem("simulations", NOT_SEEN))
     return [found[pk] for pk in ids]
 
 

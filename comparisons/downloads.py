@@ -16,6 +16,21 @@ def _csv(comparison: Comparison, path: Path) -> None:
     write_table(reports.analysed(reports.runs_of(comparison)), path)
 
 
+def _briefing(comparison: Comparison, path: Path) -> None:
+    from engine.documents.briefing import write_briefing  # which is slow to import
+
+    runs = reports.runs_of(comparison)
+    regions = [each.region for each in comparison.simulations]
+    write_briefing(
+        reports.analysed(runs, with_areas=True),
+        path,
+        region=regions[0].name,
+        is_synthetic=any(region.is_synthetic for region in regions),
+        is_provisional=comparison.is_provisional,
+        versions=[(run.summary or {})["provenance"]["versions"] for run in runs],
+    )
+
+
 class Kind(NamedTuple):
     label: str
     about: str
@@ -25,6 +40,9 @@ class Kind(NamedTuple):
 
 
 KINDS = {
+    "briefing": Kind(
+        "Briefing", "A PDF for the decision maker", "-briefing.pdf", "application/pdf", _briefing
+    ),
     "csv": Kind("CSV", "Every outcome’s mean and difference", "-comparison.csv", "text/csv", _csv),
 }
 

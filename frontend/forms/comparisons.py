@@ -4,12 +4,12 @@ from django import forms
 from django.db.models import QuerySet
 
 from accounts.models import User
+from comparisons.access import NOT_SEEN
 from comparisons.models import LONGEST_NAME
 from simulations import access
 from simulations.models import Simulation
 
-_GONE = "One of these does not exist, or you have not been invited to it. Choose again."
-_NOT_OFFERED = {"invalid_choice": _GONE, "invalid_pk_value": _GONE}
+_NOT_OFFERED = {"invalid_choice": NOT_SEEN}
 
 
 def on_offer(user: User) -> QuerySet[Simulation]:
@@ -29,8 +29,11 @@ class NameForm(forms.Form):
 class PickerForm(NameForm):
     def __init__(self, user: User, data: Any = None) -> None:
         super().__init__(data)
-        self.fields["simulations"] = forms.ModelMultipleChoiceField(
-            access.permitted(user), required=False, error_messages=_NOT_OFFERED
+        self.fields["simulations"] = forms.TypedMultipleChoiceField(
+            choices=access.permitted(user).values_list("pk", "name"),
+            coerce=int,
+            required=False,
+            error_messages=_NOT_OFFERED,
         )
 
 

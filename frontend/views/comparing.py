@@ -21,9 +21,10 @@ def create(request: HttpRequest) -> HttpResponse:
     user, is_posted = user_of(request), request.method == "POST"
     form = PickerForm(user, request.POST if is_posted else None)
     if form.is_valid():
-        simulations = changes.baseline_first(list(form.cleaned_data["simulations"]))
         try:
-            comparison = changes.create(user, simulations, form.cleaned_data["name"])
+            chosen = access.simulations_for(user, form.cleaned_data["simulations"])
+            name = form.cleaned_data["name"]
+            comparison = changes.create(user, changes.baseline_first(chosen), name)
             return redirect("comparison", comparison.pk)
         except InputError as error:
             form.add_error("simulations", reason(error))

@@ -12,6 +12,7 @@ from accounts.authentication import user_of
 from comparisons import access, downloads, no_response, reports
 from comparisons.models import Comparison
 from engine.analysis.comparison_table import table
+from engine.analysis.comparison_wording import findings
 from engine.analysis.figures import FIGURES, MONEY
 from engine.analysis.phrases import amount
 from engine.errors import InputError
@@ -73,14 +74,17 @@ def _running(comparison: Comparison) -> list[Simulation]:
 def _results_context(comparison: Comparison) -> dict[str, Any]:
     report, baseline = reports.report(comparison), reports.runs_of(comparison)[0]
     summary = report["summary"]
+    plans, currency = summary["plans"], summary["currency"]
     return {
         "summary": summary,
         "plans": [
-            plan | {"member": member, "driver_rows": _driver_rows(plan, summary["currency"])}
-            for plan, member in zip(summary["plans"], comparison.lineup, strict=True)
+            plan
+            | {"member": member, "driver_rows": _driver_rows(plan, currency)}
+            | {"findings": findings([plans[0], plan], currency) if member.position else []}
+            for plan, member in zip(plans, comparison.lineup, strict=True)
         ],
         "rows": table(summary),
-        "has_drivers": any(plan["drivers"] for plan in summary["plans"]),
+        "has_drivers": any(plan["drivers"] for plan in plans),
         "downloads": downloads.KINDS,
         "viewer": {
             "api": reverse("api:comparison-detail", args=[comparison.pk]),

@@ -52,6 +52,9 @@ def test_what_cannot_be_compared_is_refused_with_the_reason(make, pages, api):
         assert why in shown.context["form"].errors["simulations"][0]
         assert (shown.text.count(" checked"), 'value="Kept"' in shown.text) == (len(ids), True)
     assert "only once" in api().post(LIST, {"simulations": [winter.pk] * 2}).data["detail"]
+    for nonsense in ("9" * 30, "x", "\0"):
+        shown = pages.post("/comparisons/new/", {"simulations": [winter.pk, nonsense]})
+        assert "simulations" in shown.context["form"].errors
     assert not Comparison.objects.exists()
 
 

@@ -3,6 +3,7 @@ import io
 
 import numpy as np
 import pytest
+from pypdf import PdfReader
 
 from comparisons import changes, reports
 from engine import Scenario, simulate
@@ -22,6 +23,14 @@ def test_the_api_and_the_csv_have_the_difference_of_direct_runs(pair, town, api)
     rows = csv.DictReader(io.StringIO(api().get(route(pair, "downloads/csv/")).getvalue().decode()))
     row = next(r for r in rows if (r["scenario"], r["outcome"]) == ("Halve", "infections"))
     assert float(row["difference"]) == expected
+
+
+def test_the_briefing_tells_the_findings_of_the_page(pair, api, pages):
+    pdf = PdfReader(io.BytesIO(api().get(route(pair, "downloads/briefing/")).getvalue()))
+    averted = pages.get(page(pair)).context["rows"][1].cells[1].figure
+    front = " ".join(pdf.pages[0].extract_text().split())
+    assert ("Town" in front, f"{averted} fewer infections" in front) == (True, True)
+    assert f"{averted} fewer infections" in pages.get(page(pair)).text
 
 
 def test_maps_and_curves_line_up_by_date(make, users, town, api):

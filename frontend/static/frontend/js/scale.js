@@ -49,7 +49,7 @@ export function arrivalScale(days) {
 /** For differences, from each area's largest either way. Both sides have the same classes. */
 export function differenceScale(largest) {
   const top = quantile(largest.filter((size) => size > 0), 0.9) ?? 100;
-  const edges = [0, roundish(0.1 * top), roundish(0.45 * top)];
+  const edges = [0, roundish(0.15 * top), roundish(0.6 * top)];
   const sizes = [`Under ${formatNumber(edges[1])}`, span(edges[1], edges[2]), `${formatNumber(edges[2])}+`];
   const side = (colours, word) => sizes.map((size, n) => ({ colour: colours[n], label: `${size} ${word}` }));
   return {
