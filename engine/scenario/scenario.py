@@ -18,6 +18,7 @@ from engine.scenario.introductions import ImportedCases, IndexCases
 from engine.scenario.layers import LayerSettings
 from engine.scenario.measures import AnyMeasure
 from engine.scenario.resources import Beds, Costs
+from engine.scenario.stocks import Stocks
 from engine.schema.section import Section, refuse, refuse_each
 from engine.schema.values import Date, Days, Name, Number, Text
 from engine.schema.yaml_text import parse_yaml
@@ -44,6 +45,7 @@ class Scenario(Section):
     index_cases: Annotated[tuple[IndexCases, ...], Field(max_length=10_000)]
     imported_cases: Annotated[tuple[ImportedCases, ...], Field(max_length=1000)] = ()
     measures: Annotated[tuple[AnyMeasure, ...], Field(max_length=1000)] = ()
+    stocks: Stocks = Stocks()
     beds: Beds = Beds()
     costs: Costs = Costs()
 

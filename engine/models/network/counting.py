@@ -124,10 +124,10 @@ class Counter:
             self._by_replicate["kept_away"][row] = changes[:, :-1].sum(axis=2).cumsum(1) * is_open
 
     def _add_medicines(self, ledger: Ledger, row: int, response: Response) -> None:
-        for series, delivered in response.desk.delivered.items():
+        for series, shelves in response.desk.shelves.items():
             shape = (len(self._replicates), ledger.days + 1)
             stock = self._by_replicate.setdefault(STOCKS[series], np.zeros(shape, np.int64))
-            stock[row] = sum(delivered)
+            stock[row] = sum(shelf.delivered for shelf in shelves)
         for series, day, people, is_from_stock in response.desk.handed_out:
             events.count_people(ledger, _HANDED_OUT[series], day, people)
             if is_from_stock:

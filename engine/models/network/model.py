@@ -17,6 +17,7 @@ from engine.scenario.disease import Disease, Hospital
 from engine.scenario.layers import LayerSettings
 from engine.scenario.period import NO_TIME
 from engine.scenario.scenario import Scenario
+from engine.scenario.stocks import Stocks
 
 LATENT, INFECTIOUS, PRESYMPTOMATIC, REPORT, ADMISSION, WARD, TRANSFER, INTENSIVE, IMMUNITY = range(
     9
@@ -95,7 +96,7 @@ def make_model(scenario: Scenario, population: Population, solution: Solution | 
         largest_beta2=float(beta2.max()),
         periods=_periods(disease),
         by_age=_figures_by_age(disease),
-        has_courses=bool(scenario.measures or changed - _PLAIN_KEYS),
+        has_courses=bool(scenario.measures or scenario.stocks != Stocks() or changed - _PLAIN_KEYS),
         dispersion=disease.dispersion or 0.0,
         dies_daily=disease.death == "daily",
         wanes=disease.waning is not None,

@@ -53,12 +53,20 @@ class Switch:
             self.spells.append([max(first, 1), last])
 
 
+def _turn(measure: Measure) -> tuple[str, str]:
+    """Measures take turns in an order of their own, so that the list's changes nothing.
+
+    What lies ahead only settles ties, or else ending one later could change its past.
+    """
+    return repr(measure.model_dump(exclude={"days", "stop", "deliveries"})), repr(measure)
+
+
 class Response:
     def __init__(self, scenario: Scenario, population: Population) -> None:
-        self._days, self.desk = scenario.days, Desk(population, scenario.start_date, scenario.days)
+        self._days = scenario.days
+        self.desk = Desk(population, scenario.start_date, scenario.days, scenario.stocks)
         self._measures = []
-        # In an order of their own, so that the order of the list changes nothing.
-        for number, measure in sorted(enumerate(scenario.measures), key=lambda m: repr(m[1])):
+        for number, measure in sorted(enumerate(scenario.measures), key=lambda m: _turn(m[1])):
             with under(f"measures[{number + 1}]"):
                 action = measure.plan(self.desk)
             self._measures.append((number, Switch(measure, scenario.start_date), action))

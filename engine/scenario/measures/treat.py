@@ -55,9 +55,6 @@ class _Treatment(Action):
             ]
         )
 
-    def reset(self, today: Today) -> None:
-        self._store.reset()
-
     def act(self, today: Today) -> None:
         if not (room := self._store.available(today.day)):
             return

@@ -126,7 +126,6 @@ class _Campaign(Action):
         self._had = desk.shared_mark("vaccinated") if self._vaccine.works else desk.new_mark()
 
     def reset(self, today: Today) -> None:
-        self._store.reset()
         self._line, self._second_line = Line(), Line()
         self._first_doses_left: int | None = None
         self._second_due: deque[tuple[int, People]] = deque()

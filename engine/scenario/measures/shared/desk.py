@@ -3,7 +3,9 @@
 import datetime
 from collections import defaultdict
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from enum import IntEnum
+from itertools import chain
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -15,6 +17,7 @@ from engine.population.population import Population
 from engine.scenario.ages import AgeValues, age_table
 from engine.scenario.measures.shared.folk import Folk, People
 from engine.scenario.measures.shared.levers import RULE, Levers, no_levers
+from engine.scenario.stocks import Stock, Stocks
 
 KEEPS_AWAY = 0.5  # confinement or a cordon that cuts more than this is an absence
 
@@ -47,15 +50,31 @@ class Absence(NamedTuple):
     last: int
 
 
+@dataclass
+class Shelf:
+    delivered: NDArray[np.int64]  # in all, as each day begins
+    used: int = 0
+
+
 class Desk:
-    def __init__(self, population: Population, start_date: datetime.date | None, days: int) -> None:
+    def __init__(
+        self, population: Population, start_date: datetime.date | None, days: int, stocks: Stocks
+    ) -> None:
         self.folk, self.start_date, self.days = Folk(population), start_date, days
         self.levers = no_levers()
-        self.delivered: dict[str, list[NDArray[np.int64]]] = defaultdict(list)
+        self.shelves: dict[str, list[Shelf]] = defaultdict(list)
+        self.shared_shelves = {series: self.new_shelf(series, stock) for series, stock in stocks}
         self._rules: list[tuple[object, ...]] = []
         self._medicines: dict[int, list[NDArray[np.float64]]] = {}
         self._shared: dict[str, int] = {}
         self._marks = self._place_rows = 0
+
+    def new_shelf(self, series: str, stock: Stock) -> Shelf | None:
+        """None where there is no limit."""
+        if not stock.is_limited:
+            return None
+        self.shelves[series].append(shelf := Shelf(stock.delivered(self.start_date, self.days)))
+        return shelf
 
     def new_mark(self) -> int:
         self._marks += 1
@@ -105,6 +124,8 @@ class Desk:
     def reset(self) -> None:
         self.levers.marked[:] = self.levers.in_place[:] = 0
         self.levers.rules["in_force"] = self._always
+        for shelf in chain(*self.shelves.values()):
+            shelf.used = 0
         self.absences: list[Absence] = []
         self.handed_out: list[tuple[str, int, People, bool]] = []
         self._due: dict[int, list[Callable[[], object]]] = defaultdict(list)
