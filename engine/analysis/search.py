@@ -88,14 +88,14 @@ class _SearchStudy(Study):
     def _standing(self, record: Record) -> _Standing:
         """Plays the rounds again, as far as the record goes."""
         numbers = range(1, self.scenario.replicates + 1)
-        if waiting := self._trials(record, [0], numbers):
+        if waiting := self._trials([0], numbers, record):
             return _Standing(waiting, {}, [])
         order = representative_order(record.sample(0, numbers)["infections"])
         latest: dict[int, Sample] = {}
         rough: dict[int, Sample] = {}
         for count, replicates in self._schedule.rounds:
             kept = ranking.survivors(latest, self._goal, count) if latest else range(1, self.points)
-            if waiting := self._trials(record, sorted(kept), order[:replicates]):
+            if waiting := self._trials(sorted(kept), order[:replicates], record):
                 return _Standing(waiting, {}, [])
             rough |= (latest := {point: record.sample(point, order[:replicates]) for point in kept})
         finalists = ranking.finalists(latest, self._goal, self._schedule.finalists)
@@ -103,7 +103,7 @@ class _SearchStudy(Study):
             tried = {p: record.sample(p, order[:replicates]) for p in (0, *finalists)}
             finalists = ranking.best_first(tried, self._goal)
         return _Standing(
-            self._trials(record, sorted({0, *finalists}), self._fresh), rough, finalists
+            self._trials(sorted({0, *finalists}), self._fresh, record), rough, finalists
         )
 
     def _changes_at(self, point: int) -> Mapping[str, axes.Value]:

@@ -13,6 +13,7 @@ from engine.analysis import axes
 from engine.analysis.estimates import Estimate, estimate
 from engine.analysis.figures import FIGURES
 from engine.errors import InputError, Problem
+from engine.models.network.model import Solution
 from engine.models.network.simulator import Simulator
 from engine.models.network.solving import solve
 from engine.parallel import in_processes
@@ -133,7 +134,7 @@ class Study:
         raise NotImplementedError
 
     def _changes_at(self, point: int) -> Mapping[str, axes.Value]:
-        raise NotImplementedError
+        return {}
 
     def _report(self, record: Record) -> dict[str, Any]:
         raise NotImplementedError
@@ -150,8 +151,11 @@ class Study:
             with self._blaming(point):
                 Simulator(scenarios[point], self.population)
 
-    def _trials(self, record: Record, points: Iterable[int], numbers: Sequence[int]) -> list[Trial]:
-        """For those of these replicates that have not been run."""
+    def _trials(
+        self, points: Iterable[int], numbers: Sequence[int], record: Record | None = None
+    ) -> list[Trial]:
+        """For those of these replicates that are not in the record."""
+        record = record or Record([])
         most = _CHUNKS_IN_A_TRIAL * replicates_in_a_chunk(self.scenario, self.population)
         return [
             Trial(point, part.tolist())
@@ -160,11 +164,14 @@ class Study:
             for part in np.array_split(missing, -(-len(missing) // most))
         ]
 
+    def _solution(self, scenario: Scenario) -> Solution | None:
+        return solve(scenario, self.population)
+
     def _simulator(self, point: int) -> Simulator:
         if self._latest is None or self._latest[0] != point:
             self._latest = None  # so that two are never in memory
             simulator = Simulator(self.scenario_at(point), self.population)
-            simulator.use(solve(simulator.scenario, self.population))
+            simulator.use(self._solution(simulator.scenario))
             self._latest = point, simulator
         return self._latest[1]
 

@@ -71,7 +71,7 @@ class _SweepStudy(Study):
         self._check()
 
     def next_trials(self, done: Done) -> list[Trial]:
-        return self._trials(Record(done), range(self.points), self._numbers)
+        return self._trials(range(self.points), self._numbers, Record(done))
 
     def _changes_at(self, point: int) -> Mapping[str, axes.Value]:
         return dict(zip(self._sweep.vary, self._grid[point], strict=True))

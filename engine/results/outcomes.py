@@ -70,7 +70,7 @@ def _replacement_number(chains: NDArray[Any]) -> NDArray[np.float64]:
 def _costs(
     totals: dict[str, NDArray[np.int64]], tallies: Tallies, scenario: Scenario, days: range
 ) -> dict[str, NDArray[Any]]:
-    price = scenario.costs
+    price, within = scenario.costs, slice(days.start, days.stop)
     parts = {
         "cost_of_doses": price.dose * totals["doses"],
         "cost_of_drugs": price.course * totals["courses"],
@@ -79,21 +79,25 @@ def _costs(
         + price.intensive_care_day * totals["intensive_care_days"],
         "cost_of_lost_work": price.work_day * totals["work_days_lost"],
         "cost_of_lost_school": price.school_day * totals["school_days_lost"],
-        "cost_of_running": _cost_of_running(tallies, scenario, days),
+        "cost_of_running": _running_cost(tallies, scenario)[:, within].sum(axis=1),
     }
-    school, work = tallies.by_replicate["kept_away"][..., days.start : days.stop].sum(axis=2).T
-    response = parts["cost_of_doses"] + parts["cost_of_drugs"] + parts["cost_of_running"]
-    response += price.school_day * school + price.work_day * work
+    response = daily_response_cost(tallies, scenario)[:, within].sum(axis=1)
     return {"cost": np.sum(list(parts.values()), axis=0), **parts, "response_cost": response}
 
 
-def _cost_of_running(tallies: Tallies, scenario: Scenario, days: range) -> NDArray[np.float64]:
-    spells, prices = tallies.spells, np.array([each.cost_per_day for each in scenario.measures])
-    held = np.minimum(spells["last"], days[-1]) - np.maximum(spells["first"], max(days[0], 1)) + 1
-    order = np.argsort(tallies.replicates)
-    rows = order[np.searchsorted(tallies.replicates, spells["replicate"], sorter=order)]
-    costs = np.zeros(len(order))
-    np.add.at(costs, rows, held.clip(0) * prices[spells["measure"]])
+def daily_response_cost(tallies: Tallies, scenario: Scenario) -> NDArray[np.float64]:
+    """As (replicates, days + 1)."""
+    price, (school, work) = scenario.costs, tallies.by_replicate["kept_away"].swapaxes(0, 1)
+    medicines = price.dose * daily(tallies, "doses") + price.course * daily(tallies, "courses")
+    absence = price.school_day * school + price.work_day * work
+    return medicines + absence + _running_cost(tallies, scenario)
+
+
+def _running_cost(tallies: Tallies, scenario: Scenario) -> NDArray[np.float64]:
+    costs = np.zeros((len(tallies.replicates), scenario.days + 1))
+    row_of = {number: row for row, number in enumerate(tallies.replicates.tolist())}
+    for replicate, measure, first, last in tallies.spells.tolist():
+        costs[row_of[replicate], first : last + 1] += scenario.measures[measure].cost_per_day
     return costs
 
 

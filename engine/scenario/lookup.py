@@ -79,7 +79,9 @@ def residents(population: Population, names: Sequence[str], key: str) -> NDArray
     return chosen[population.people.area]
 
 
-def require_ages(scenario: Section, population: Population) -> None:
+def require_ages(
+    scenario: Section, population: Population, within: tuple[str, ...] = ("disease", "measures")
+) -> None:
     """Refuse values by age band where some people's ages are not known."""
     if unknown := int(population.people_by_age[UNKNOWN_AGE]):
         message = (
@@ -89,7 +91,7 @@ def require_ages(scenario: Section, population: Population) -> None:
         keys = [
             key
             for key, value in scenario.walk()
-            if key.startswith(("disease", "measures"))
+            if key.startswith(within)
             and (isinstance(value, dict) or (key.endswith(".ages") and value))
         ]
         if keys:

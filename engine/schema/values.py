@@ -82,6 +82,22 @@ class Text(Checked):
         return {"type": "string", "minLength": 1, "maxLength": self.longest}
 
 
+@dataclass(frozen=True)
+class Lines(Checked):
+    """Text that may be empty, or run to several paragraphs."""
+
+    longest: int = 5000
+
+    def parse(self, given: Any) -> str:
+        if not isinstance(given, str | int) or len(text := str(given).strip()) > self.longest:
+            raise ValueError(f"Enter text of at most {self.longest:,} characters.")
+        lines = (line.strip().replace("\t", " ") for line in text.splitlines())
+        return "\n".join(line and Text(self.longest).parse(line) for line in lines)
+
+    def json_schema(self) -> dict[str, Any]:
+        return {"type": "string", "maxLength": self.longest}
+
+
 def _date(given: Any) -> datetime.date:
     try:
         date = datetime.date.fromisoformat(str(given).strip())
@@ -102,6 +118,7 @@ SHARE = Number(0, 1, "a share", percent=True, hint="Write 25% as 0.25.")
 COUNT = Number(0, 1_000_000_000, "a whole number", whole=True)
 
 Name = Annotated[str, Text()]
+Prose = Annotated[str, Lines()]
 Share = Annotated[float, SHARE]
 Count = Annotated[int, COUNT]
 Days = Annotated[int, Number(1, MAX_DAYS, "a whole number of days", whole=True)]

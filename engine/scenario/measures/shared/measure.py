@@ -14,6 +14,7 @@ from engine.schema.section import Section, refuse
 from engine.schema.values import Days, Names
 
 FROM_DAY_1 = Trigger(day=1)
+_TITLES = {"reduce": "Reduce contact", "isolate": "Isolate cases", "cordon": "Cordon off"}
 
 
 class Action:
@@ -97,6 +98,12 @@ class Measure(Aim, _Kind):
             self.stop.words(as_stop=True) if self.stop else "",
         ]
         return " ".join(filter(None, [self.deed(), *when])) + ", each time" * self.repeat
+
+    def title(self) -> str:
+        """What it is and whom it is for, without saying how well it works."""
+        whom = self.whom() if self.given("ages", "areas", "roles") else ""
+        about = ", ".join(filter(None, [self.where(), whom]))
+        return _TITLES.get(self.kind, self.kind.capitalize()) + (f": {about}" if about else "")
 
     def deed(self) -> str:
         """The sentence without its timing."""

@@ -1,0 +1,1 @@
+"""Tabletop exercises: a scenario, one replicate of it, and what each team decides."""

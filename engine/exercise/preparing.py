@@ -1,0 +1,87 @@
+"""Getting a script: from a scenario, a file or the shipped ones, and fitting it to a region."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+from engine.errors import InputError, Problem
+from engine.exercise.script import MOST_REPLICATES, Script
+from engine.files.text import read_text
+from engine.models.network.simulator import Simulator
+from engine.population.population import Population
+from engine.scenario import lookup
+from engine.scenario.measures.shared.desk import Desk
+from engine.scenario.scenario import Scenario
+from engine.schema.keys import leaves, with_values
+from engine.schema.section import under
+from engine.schema.yaml_text import parse_yaml
+
+_FEWEST_REPLICATES = 20
+_OWN_TIMING = {"start", "stop", "repeat", "stock", "deliveries"}
+_SERIES = {"vaccinate": "doses", "treat": "courses"}
+_COUNTS = ("stock", "count", "per_day", "doses", "courses", "cases_per_day")
+_MONEY = ("budget", "cost_per_day")
+
+
+def read_script(path: str | os.PathLike[str]) -> Script:
+    return Script.from_dict(parse_yaml(read_text(Path(path))[0]))
+
+
+def shipped() -> dict[str, Script]:
+    """The ready-made exercises, by the name of their file."""
+    paths = sorted(Path(__file__).with_name("shipped").glob("*.yaml"))
+    return {path.stem: read_script(path) for path in paths}
+
+
+def from_scenario(scenario: Scenario) -> Script:
+    """Its measures become the menu, and their stocks are pooled."""
+    values, menu = scenario.to_dict(), list[dict[str, Any]]()
+    values["replicates"] = min(max(scenario.replicates, _FEWEST_REPLICATES), MOST_REPLICATES)
+    given, values["measures"] = values["measures"], []
+    for measure, plain in zip(scenario.measures, given, strict=True):
+        if measure.is_before_outbreak:
+            values["measures"].append(plain)
+            continue
+        if getattr(measure, "is_limited", False):
+            pool = values["stocks"][_SERIES[measure.kind]]
+            pool["stock"] = pool.get("stock", 0) + plain.get("stock", 0)
+            pool["deliveries"] += plain["deliveries"]
+        name = measure.title()[:190]
+        if any(each["name"] == name for each in menu):
+            name += f" ({len(menu) + 1})"
+        own = {key: value for key, value in plain.items() if key not in _OWN_TIMING}
+        menu.append({"name": name, "lead_days": measure.start.delay_days, "measure": own})
+    return Script.from_dict({"name": scenario.name, "scenario": values, "menu": menu})
+
+
+def scaled(script: Script, people: int) -> Script:
+    """With supplies and money in proportion to a region, if it says whom they are for."""
+    if script.for_people is None:
+        return script
+    values, factor = script.to_dict(), people / script.for_people
+    changes = {
+        key: round(float(f"{value * factor:.2g}")) or int(value > 0)
+        for key, value in leaves(values)
+        if key.rpartition(".")[2] in (*_COUNTS, *_MONEY)
+        and key.startswith(("budget", "menu", "injects", "scenario.stocks"))
+    }
+    return Script.from_dict(with_values(values, changes) | {"for_people": None})
+
+
+def check_fit(script: Script, population: Population) -> None:
+    """Raises `InputError` for anything that could not be played on this population."""
+    scenario = script.scenario
+    with under("scenario"):
+        Simulator(scenario, population)
+    desk = Desk(population, scenario.start_date, scenario.days, scenario.stocks)
+    lookup.require_ages(script, population, within=("menu",))
+    for position, response in enumerate(script.menu, 1):
+        with under(f"menu[{position}].measure"):
+            response.measure.plan(desk)
+    for position, inject in enumerate(script.injects, 1):
+        if count := inject.effect.imported_cases:
+            with under(f"injects[{position}].effect.among"):
+                people = len(lookup.people_among(population, inject.effect.among))
+            if people < count:
+                message = f"There are only {people:,} people to choose from. Ask for fewer."
+                raise InputError(Problem(f"injects[{position}].effect.imported_cases", message))

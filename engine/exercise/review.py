@@ -1,0 +1,118 @@
+"""What each team's decisions bought, over many outbreaks and to the scenario's last day."""
+
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from engine.analysis.phrases import change
+from engine.analysis.study import Done, Record, Study, Trial, means
+from engine.exercise.course import Course
+from engine.models.network.model import Solution
+from engine.population.population import Population
+from engine.scenario.scenario import Scenario
+from engine.scenario.words import counted, joined
+
+EARLIER_DAYS = 7
+_MOST_RUNS, _FEWEST_REPLICATES = 1000, 10  # so that it is ready while the room still sits
+
+
+def without(course: Course, number: int) -> Course:
+    """Had a decision, numbered from 0, not been taken. A start takes its lift with it."""
+    decisions, gone = course.decisions, {number}
+    response, lifts = decisions[number].response, decisions[number].lifts
+    later = (n for n in range(number + 1, len(decisions)) if decisions[n].response == response)
+    if not lifts and (following := next(later, None)) and decisions[following].lifts:
+        gone.add(following)
+    return replace(course, decisions=tuple(d for n, d in enumerate(decisions) if n not in gone))
+
+
+def earlier(course: Course, number: int) -> Course:
+    """Had it been taken a week sooner, or as soon as could be."""
+    decisions = list(course.decisions)
+    decisions[number] = replace(decisions[number], day=max(decisions[number].day - EARLIER_DAYS, 0))
+    return replace(course, decisions=tuple(decisions))
+
+
+class Review(Study):
+    kind = "review"
+
+    def __init__(
+        self,
+        no_response: Course,
+        teams: Mapping[str, Course],
+        population: Population,
+        replicates: Sequence[int],
+        solution: Solution | None,
+    ) -> None:
+        super().__init__(no_response.scenario(), population)
+        self._teams, self._fixed_solution = teams, solution
+        courses = [no_response, *teams.values()]
+        courses += [
+            variant(course, number)
+            for course in teams.values()
+            for number in range(len(course.decisions))
+            for variant in (without, earlier)
+        ]
+        self._variants = list(dict.fromkeys(map(_as_text, courses)))
+        self.points = len(self._variants)
+        self._numbers = replicates[: max(_MOST_RUNS // self.points, _FEWEST_REPLICATES)]
+        self.size = self.points * len(self._numbers)
+
+    def next_trials(self, done: Done) -> list[Trial]:
+        return self._trials(range(self.points), self._numbers, Record(done))
+
+    def _values_at(self, point: int) -> dict[str, Any]:
+        return json.loads(self._variants[point])
+
+    def _solution(self, scenario: Scenario) -> Solution | None:
+        return self._fixed_solution
+
+    def _report(self, record: Record) -> dict[str, Any]:
+        return {
+            "replicates": len(self._numbers),
+            "no_response": {"outcomes": means(record.sample(0, self._numbers))},
+            "teams": [self._team(name, course, record) for name, course in self._teams.items()],
+        }
+
+    def _team(self, name: str, course: Course, record: Record) -> dict[str, Any]:
+        """`differences` are from no response; `bought`, from not deciding; `earlier`, from play."""
+
+        def sample(variant: Course) -> Any:
+            return record.sample(self._variants.index(_as_text(variant)), self._numbers)
+
+        played, decisions = sample(course), []
+        for number, decision in enumerate(course.decisions):
+            days = min(decision.day, EARLIER_DAYS)
+            bought = means(played, less=sample(without(course, number)))
+            sooner = means(sample(earlier(course, number)), less=played)
+            findings = [f"It brought {self._words(bought)}."]
+            if days:
+                findings.append(f"{counted(days, 'day')} sooner: {self._words(sooner)}.")
+            decisions.append(
+                {
+                    "response": course.script.menu[decision.response - 1].name,
+                    "day": decision.day,
+                    "lifts": decision.lifts,
+                    "bought": bought,
+                    "days_earlier": days,
+                    "earlier": sooner if days else None,
+                    "findings": findings,
+                }
+            )
+        differences = means(played, less=record.sample(0, self._numbers))
+        return {
+            "name": name,
+            "outcomes": means(played),
+            "differences": differences,
+            "finding": f"Beside no response, {name} has {self._words(differences)}.",
+            "decisions": decisions,
+        }
+
+    def _words(self, differences: dict[str, Any]) -> str:
+        shown = ["infections", *(n for n in ("deaths", "response_cost") if differences[n]["mean"])]
+        return joined(change(differences[n], n, self.scenario.costs.currency) for n in shown)
+
+
+def _as_text(course: Course) -> str:
+    return json.dumps(course.scenario().to_dict())
