@@ -8,7 +8,7 @@ from django.db import transaction
 from django.utils import timezone
 from kombu.exceptions import OperationalError
 
-from jobs.models import Job, Step
+from jobs.models import Job, Queue, Step
 from jobs.work import KINDS
 
 logger = logging.getLogger(__name__)
@@ -29,13 +29,13 @@ class JobEndedError(Exception):
     pass
 
 
-def start(kind: str, total: int) -> Job:
+def start(kind: str, total: int, queue: Queue = Queue.BATCH) -> Job:
     """Make a job, and queue it once the transaction commits, which may raise `QueueDownError`."""
-    job = Job.objects.create(kind=kind, total=total)
+    job = Job.objects.create(kind=kind, total=total, queue=queue)
     step = job.steps.create(phase=Step.Phase.PLAN)
 
     def queue_or_fail() -> None:
-        if not send([step.pk]):
+        if not send([step]):
             fail(job, QUEUE_DOWN)
             raise QueueDownError
 
@@ -43,11 +43,11 @@ def start(kind: str, total: int) -> Job:
     return job
 
 
-def send(step_ids: Iterable[int]) -> bool:
+def send(steps: Iterable[Step]) -> bool:
     """Whether the queue took them. `recovery` finds any that it did not."""
     try:
-        for step_id in step_ids:
-            current_app.send_task("jobs.run_step", [step_id])
+        for step in steps:
+            current_app.send_task("jobs.run_step", [step.pk], queue=step.job.queue)
     except OperationalError as error:
         logger.warning("The queue cannot be reached: %s", error)
         return False

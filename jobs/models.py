@@ -1,6 +1,14 @@
 from django.db import models
 
 
+class Queue(models.TextChoices):
+    """A worker takes from those that it serves in this order."""
+
+    LIVE = "live"  # a few seconds' work, for which a room is waiting
+    SOON = "soon"
+    BATCH = "batch"
+
+
 class Job(models.Model):
     class Status(models.TextChoices):
         ACTIVE = "ACTIVE"
@@ -9,6 +17,7 @@ class Job(models.Model):
         CANCELLED = "CANCELLED"
 
     kind = models.CharField(max_length=40)
+    queue = models.CharField(max_length=10, choices=Queue, default=Queue.BATCH)
     status = models.CharField(max_length=10, choices=Status, default=Status.ACTIVE)
     error = models.TextField(blank=True)
     stage = models.CharField(max_length=100, blank=True)  # what it is doing, in a word or two

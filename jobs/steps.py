@@ -131,4 +131,4 @@ def _add_steps(job: Job, phase: Step.Phase, parts: list[Part]) -> None:
         Step(job=job, phase=phase, position=position, arguments=part.arguments, size=part.size)
         for position, part in enumerate(parts, first)
     )
-    transaction.on_commit(lambda: control.send(step.pk for step in steps))
+    transaction.on_commit(lambda: control.send(steps))

@@ -9,7 +9,7 @@ _KEY, _KEEP_SECONDS = "worker-processes", 60
 
 
 def processes() -> int:
-    """Those of every worker that answers promptly, or 1 if none does."""
+    """Those of every worker that answers promptly, but for the exercises' own. At least 1."""
     if not (count := cache.get(_KEY)) and (count := _count()):
         cache.set(_KEY, count, _KEEP_SECONDS)
     return count or 1
@@ -22,4 +22,5 @@ def _count() -> int:
             answers = current_app.control.inspect(timeout=_WAIT_SECONDS, connection=queue).stats()
     except OperationalError:
         return 0
-    return sum(each["pool"].get("max-concurrency", 1) for each in (answers or {}).values())
+    batch = (each for name, each in (answers or {}).items() if "-live@" not in name)
+    return sum(each["pool"].get("max-concurrency", 1) for each in batch)

@@ -26,7 +26,7 @@ class Recovery(bootsteps.StartStopStep):
 
         def look() -> None:
             with contextlib.suppress(OperationalError):
-                app.send_task("jobs.requeue_lost_steps", retry=False)
+                app.send_task("jobs.requeue_lost_steps", retry=False, queue="live")
 
         parent.timer.call_repeatedly(seconds, look)
 

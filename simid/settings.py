@@ -38,6 +38,7 @@ INSTALLED_APPS = [
     "simulations",
     "comparisons",
     "studies",
+    "exercises",
     "frontend",
 ]
 MIDDLEWARE = [
@@ -99,7 +100,10 @@ CELERY_BROKER_TRANSPORT_OPTIONS = {
     # Installations that share a Redis must not take each other's work.
     "global_keyprefix": f"simid:{Path(DATABASES['default']['NAME']).name}:",
     "socket_timeout": 10,
+    "queue_order_strategy": "priority",
 }
+CELERY_TASK_QUEUES: dict[str, Any] = {"live": {}, "soon": {}, "batch": {}}
+CELERY_TASK_DEFAULT_QUEUE = "batch"
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 CELERY_TASK_PUBLISH_RETRY_POLICY = {"max_retries": 2, "interval_step": 0.2}

@@ -24,7 +24,7 @@ class Queue(deque):
 @pytest.fixture
 def queue(transactional_db, monkeypatch):
     messages = Queue()
-    monkeypatch.setattr(app, "send_task", lambda _, ids: messages.extend(ids))
+    monkeypatch.setattr(app, "send_task", lambda _, ids, queue: messages.extend(ids))
     return messages
 
 

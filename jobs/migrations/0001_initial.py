@@ -21,6 +21,14 @@ class Migration(migrations.Migration):
                 ),
                 ("kind", models.CharField(max_length=40)),
                 (
+                    "queue",
+                    models.CharField(
+                        choices=[("live", "Live"), ("soon", "Soon"), ("batch", "Batch")],
+                        default="batch",
+                        max_length=10,
+                    ),
+                ),
+                (
                     "status",
                     models.CharField(
                         choices=[

@@ -44,7 +44,8 @@ def _run(processes: Processes, listening: socket.socket, workers: int, with_demo
     if not health.queue_is_up():
         raise InputError("The queue cannot be reached. Start Redis, or correct REDIS_URL.")
     subprocess.run(services.precompile_command(), check=False)  # else each worker compiles
-    processes.start("worker", services.worker_command(workers))
+    for name, command in services.worker_commands(workers).items():
+        processes.start(name, command)
     passwords = demo.ensure_users() if with_demo else {}
     if with_demo and not demo.is_set_up():
         click.echo("Building the synthetic demo region…", err=True)

@@ -8,6 +8,7 @@ from pathlib import Path
 from engine.errors import InputError
 
 _PYTHON = [sys.executable, "-P", "-m"]  # -P: a folder in the user's directory must not shadow ours
+_MOST_LIVE_PROCESSES = 4
 
 
 def listen(port: int) -> socket.socket:
@@ -37,10 +38,19 @@ def precompile_command() -> list[str]:
     return [*_PYTHON, "engine.precompile"]
 
 
-def worker_command(processes: int) -> list[str]:
+def worker_commands(processes: int) -> dict[str, list[str]]:
+    """Exercises have a worker of their own, and batches give way to it and to the pages."""
+    return {
+        "worker": ["nice", *_worker_command("soon,batch", processes)],
+        "worker for exercises": _worker_command("live", min(processes, _MOST_LIVE_PROCESSES)),
+    }
+
+
+def _worker_command(queues: str, processes: int) -> list[str]:
+    name = f"simid-{os.getpid()}-{queues.rpartition(',')[2]}@%h"
     return [
-        *(*_PYTHON, "celery", "--quiet", "--app", "simid.celery", "worker"),
-        *("--concurrency", str(processes), "--hostname", f"simid-{os.getpid()}@%h"),
+        *(*_PYTHON, "celery", "--quiet", "--app", "simid.celery", "worker", "--queues", queues),
+        *("--concurrency", str(processes), "--hostname", name),
         *("--without-gossip", "--without-mingle", "--without-heartbeat"),
     ]
 

@@ -101,7 +101,7 @@ def test_a_colleagues_private_baseline_is_not_found(make, api):
 
 
 def test_with_the_queue_down_the_baseline_shows_why_it_failed(make, pages, monkeypatch):
-    def refuse(*_):
+    def refuse(*_, **__):
         raise OperationalError
 
     plan = make("Halve", start=None, measures=HALVE)

@@ -136,7 +136,7 @@ def test_a_step_that_keeps_killing_workers_fails_the_job(job, queue):
 
 
 def test_with_the_queue_down_the_job_fails_at_once(work, queue, monkeypatch):
-    def refuse(*_):
+    def refuse(*_, **__):
         raise OperationalError
 
     monkeypatch.setattr(current_app._get_current_object(), "send_task", refuse)
