@@ -22,6 +22,7 @@ class User(AbstractBaseUser):
     email = models.EmailField(blank=True)  # only for resetting a password
     role = models.CharField(max_length=20, choices=Role, default=Role.PARTICIPANT)
     is_active = models.BooleanField(default=True)
+    is_guest = models.BooleanField(default=False)  # came by a code, and sees that exercise alone
     deactivations = models.PositiveIntegerField(default=0)
 
     objects = BaseUserManager["User"]()

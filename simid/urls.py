@@ -5,6 +5,7 @@ from rest_framework.routers import DefaultRouter
 from accounts.api import AccountViewSet, RegistrationViewSet, TokenViewSet, UserViewSet
 from comparisons.api import ComparisonViewSet
 from data_issues.api import DataIssueViewSet
+from exercises.api import ExerciseViewSet
 from maps.api import RegionViewSet
 from simid.health import healthz
 from simulations.api import SimulationViewSet
@@ -15,6 +16,7 @@ api.include_format_suffixes = False
 api.register("simulations", SimulationViewSet)
 api.register("comparisons", ComparisonViewSet, basename="comparison")
 api.register("studies", StudyViewSet, basename="study")
+api.register("exercises", ExerciseViewSet, basename="exercise")
 api.register("regions", RegionViewSet)
 api.register("users", UserViewSet)
 api.register("registrations", RegistrationViewSet, basename="registration")

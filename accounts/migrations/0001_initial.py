@@ -48,6 +48,7 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("is_active", models.BooleanField(default=True)),
+                ("is_guest", models.BooleanField(default=False)),
                 ("deactivations", models.PositiveIntegerField(default=0)),
             ],
             options={

@@ -113,9 +113,9 @@ class Script(Section):
         for position, day in enumerate(days[1:], 2):
             if day <= days[position - 2]:
                 refuse(f"modules[{position}].day", "Put it after the module before it.")
-        for key, items in (("modules", self.modules), ("injects", self.injects)):
-            for position, item in enumerate(items, 1):
-                if (item.day or 0) > self.scenario.days:
+        for key, own in (("modules", days), ("injects", [each.day or 0 for each in self.injects])):
+            for position, day in enumerate(own, 1):
+                if day > self.scenario.days:
                     last = f"The last day is {self.scenario.days}."
                     refuse(f"{key}[{position}].day", f"{last} Enter that or less.")
         for position, inject in enumerate(self.injects, 1):

@@ -1,58 +1,50 @@
 """The outbreak up to a day, with what surveillance shows kept apart from the truth."""
 
+import io
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
+from engine.errors import InputError
 from engine.models.network.model import Solution
 from engine.models.network.simulator import Simulator
 from engine.population.population import Population
 from engine.results import outcomes
 from engine.results.results import Results
-from engine.results.tallies import AGE_BANDS
 from engine.scenario.measures.shared.trigger import History, Trigger
 from engine.scenario.scenario import Scenario
 
+FORMAT_VERSION = 1
 SEEN = (
     *("new_reported", "admissions", "ward", "intensive_care", "dead"),
     *("absent_from_school", "absent_from_work", "doses", "courses"),
 )
 HIDDEN = ("new_infections", "infectious", "new_ill", "susceptible")
-SEEN_BY_AREA, HIDDEN_BY_AREA = ("new_reported",), ("new_infections", "infectious")
-_BY_AGE = "new_reported_aged_"
 
-Series = dict[str, list[Any]]  # each has a value for every day from 0, or such a row for each area
+# Days from 0 are the last axis. Names that end in `_by_area` or `_by_age` have a row for each.
+Series = dict[str, NDArray[Any]]
 
 
 def situation(
     scenario: Scenario, population: Population, replicate: int, solution: Solution | None, day: int
-) -> dict[str, Series]:
-    """`seen` and `truth` for the region, and `seen_by_area` and `truth_by_area`."""
+) -> tuple[Series, Series]:
+    """What is seen, and the truth."""
     so_far = scenario.replace(days=max(day, 1), replicates=1)
     simulator = Simulator(so_far, population)
     simulator.use(solution)
     results = Results(so_far, population, tallies := simulator.run([replicate]))
-    seen: dict[str, Any] = {name: results.daily(name)[0] for name in (*SEEN, *results.stocks)}
+    seen: Series = {name: results.daily(name)[0] for name in (*SEEN, *results.stocks)}
     seen["spent"] = outcomes.daily_response_cost(tallies, so_far)[0].cumsum().round(2)
-    for band, counts in zip(tallies.age_bands, results.by_age("new_reported")[0].T, strict=True):
-        seen[f"{_BY_AGE}{band}"] = counts
-    parts: dict[str, dict[str, Any]] = {
-        "seen": seen,
-        "truth": {name: results.daily(name)[0] for name in HIDDEN},
-        "seen_by_area": {name: results.by_area(name).astype(int) for name in SEEN_BY_AREA},
-        "truth_by_area": {name: results.by_area(name).astype(int) for name in HIDDEN_BY_AREA},
-    }
-    return {
-        part: {name: values[..., : day + 1].tolist() for name, values in series.items()}
-        for part, series in parts.items()
-    }
+    seen["new_reported_by_age"] = results.by_age("new_reported")[0].T
+    truth: Series = {name: results.daily(name)[0] for name in HIDDEN}
+    for series, name in ((seen, "new_reported"), (truth, "new_infections")):
+        series[f"{name}_by_area"] = results.by_area(name).astype(np.int32)
+    return until(seen, day), until(truth, day)
 
 
 def until(series: Series, day: int) -> Series:
-    return {
-        name: [row[: day + 1] for row in values] if _is_by_area(values) else values[: day + 1]
-        for name, values in series.items()
-    }
+    return {name: values[..., : day + 1] for name, values in series.items()}
 
 
 def continued(shown: Series, longer: Series) -> Series:
@@ -60,29 +52,30 @@ def continued(shown: Series, longer: Series) -> Series:
 
     They are the same in both, unless SIMID has been upgraded in between.
     """
-
-    def joined(old: list[Any], new: list[Any]) -> list[Any]:
-        if _is_by_area(old):
-            return [joined(*rows) for rows in zip(old, new, strict=True)]
-        return old + new[len(old) :]
-
-    return {name: joined(shown.get(name, []), values) for name, values in longer.items()}
+    return longer | {
+        name: np.concatenate([values, longer[name][..., values.shape[-1] :]], axis=-1)
+        for name, values in shown.items()
+    }
 
 
-def reported_by_age(seen: Series) -> Series:
-    """By band, youngest first. A database may have put the keys in any order."""
-    bands = {name.removeprefix(_BY_AGE): v for name, v in seen.items() if name.startswith(_BY_AGE)}
-    return {band: bands[band] for band in (*AGE_BANDS, "unknown") if band in bands}
+def to_bytes(series: Series) -> bytes:
+    arrays: dict[str, Any] = {"format": FORMAT_VERSION, **series}
+    np.savez_compressed(stream := io.BytesIO(), allow_pickle=False, **arrays)
+    return stream.getvalue()
+
+
+def from_bytes(content: bytes) -> Series:
+    with np.load(io.BytesIO(content), allow_pickle=False) as stored:
+        series = dict(stored)
+    if series.pop("format") > FORMAT_VERSION:
+        raise InputError("This exercise was played in a newer SIMID. Upgrade to open it.")
+    return series
 
 
 def has_reached(threshold: Trigger, seen: Series, truth: Series) -> bool:
     """On any day so far, once its delay has passed."""
-    beds, intensive = np.add(seen["ward"], seen["intensive_care"]), seen["intensive_care"]
+    beds, intensive = seen["ward"] + seen["intensive_care"], seen["intensive_care"]
     changes = np.diff(beds, prepend=0), np.diff(intensive, prepend=0)
-    history = History(np.array(truth["new_infections"]), np.array(seen["new_reported"]), *changes)
+    history = History(truth["new_infections"], seen["new_reported"], *changes)
     days = range(1, len(beds) + 1 - threshold.delay_days)
     return any(threshold.is_reached(history, day) for day in days)
-
-
-def _is_by_area(values: list[Any]) -> bool:
-    return bool(values) and isinstance(values[0], list)

@@ -24,3 +24,11 @@ def destination(context: template.Context, name: str, *also_under: str) -> str:
 @register.simple_tag
 def count_open_issues() -> int:
     return DataIssue.objects.filter(resolved=None).count()
+
+
+@register.simple_tag(takes_context=True)
+def tab(context: template.Context, name: str, pk: int) -> str:
+    """As `destination`, for one of the pages about one thing."""
+    address = reverse(name, args=[pk])
+    is_here = context["request"].path.startswith(address)
+    return format_html('href="{}" aria-current="{}"', address, "page" if is_here else "false")

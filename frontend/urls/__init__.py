@@ -1,4 +1,4 @@
-from frontend.urls import comparisons, regions, results, simulations, studies, workspace
+from frontend.urls import comparisons, exercises, regions, results, simulations, studies, workspace
 
 urlpatterns = [
     *workspace.urlpatterns,
@@ -7,4 +7,5 @@ urlpatterns = [
     *results.urlpatterns,
     *comparisons.urlpatterns,
     *studies.urlpatterns,
+    *exercises.urlpatterns,
 ]

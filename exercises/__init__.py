@@ -1,0 +1,1 @@
+"""Tabletop exercises: who takes part, the clock, the log, and the debrief."""

@@ -1,0 +1,5 @@
+from exercises.api.base import ExerciseRoutes
+
+
+class DebriefRoutes(ExerciseRoutes):
+    pass

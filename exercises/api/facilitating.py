@@ -1,0 +1,139 @@
+"""The routes that move the clock, release injects, and show more than players see."""
+
+from typing import Any
+
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import OpenApiParameter, extend_schema
+from rest_framework import serializers, status
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from exercises import access, clock, injects, oversight, sight
+from exercises.access import Right
+from exercises.api.base import DayQuery, ExerciseRoutes, TeamQuery
+from exercises.models import Member, Team
+
+_INJECT = "injects/(?P<inject>[0-9]{1,4})"
+_NUMBERED = [OpenApiParameter("inject", int, "path")]
+_ACCEPTED = {202: OpenApiTypes.OBJECT}
+
+
+class AdvanceSerializer(serializers.Serializer[Any]):
+    from_day = serializers.IntegerField(help_text="Today, so that asking twice advances once.")
+    days = serializers.IntegerField(default=None, help_text="To the next module, if not given.")
+
+
+class RewindSerializer(serializers.Serializer[Any]):
+    attempt = serializers.IntegerField(help_text="The one in play.")
+    day = serializers.IntegerField(help_text="One of the `stops`.")
+
+
+class ImprovisedSerializer(TeamQuery):
+    inject = serializers.JSONField()
+
+
+class AttemptQuery(serializers.Serializer[Any]):
+    attempt = serializers.IntegerField(min_value=1, max_value=30_000, default=None)
+
+
+class InfectionsQuery(DayQuery):
+    no_response = serializers.BooleanField(default=False, help_text="In place of a team.")
+
+
+class FacilitatingRoutes(ExerciseRoutes):
+    @extend_schema(request=None, responses=_ACCEPTED)
+    @action(["POST"], detail=True)
+    def start(self, request: Request, pk: str) -> Response:
+        """Play up to the first module."""
+        clock.start(self.member(Right.FACILITATE).exercise)
+        return self._as_it_stands(status.HTTP_202_ACCEPTED)
+
+    @extend_schema(request=AdvanceSerializer, responses=_ACCEPTED)
+    @action(["POST"], detail=True)
+    def advance(self, request: Request, pk: str) -> Response:
+        """Move the clock. It has arrived once `is_clock_moving` is false."""
+        clock.advance(self.member(Right.FACILITATE).exercise, **self.asked(AdvanceSerializer))
+        return self._as_it_stands(status.HTTP_202_ACCEPTED)
+
+    @extend_schema(request=None, responses=OpenApiTypes.OBJECT)
+    @action(["POST"], detail=True)
+    def halt(self, request: Request, pk: str) -> Response:
+        """Call off a move that has not arrived."""
+        clock.halt(self.member(Right.FACILITATE).exercise)
+        return self._as_it_stands()
+
+    @extend_schema(request=RewindSerializer, responses=OpenApiTypes.OBJECT)
+    @action(["POST"], detail=True)
+    def rewind(self, request: Request, pk: str) -> Response:
+        """Begin a new attempt from an earlier stop. The old one is kept."""
+        member, asked = self.member(Right.FACILITATE), self.asked(RewindSerializer)
+        clock.rewind(member.exercise, asked["attempt"], asked["day"], member.name)
+        return self._as_it_stands()
+
+    @extend_schema(request=None, responses=_ACCEPTED)
+    @action(["POST"], detail=True)
+    def debrief(self, request: Request, pk: str) -> Response:
+        """End play for good, and reveal everything to every member."""
+        clock.open_debrief(self.member(Right.FACILITATE).exercise)
+        return self._as_it_stands(status.HTTP_202_ACCEPTED)
+
+    @extend_schema(responses=OpenApiTypes.OBJECT)
+    @action(["GET"], detail=True)
+    def injects(self, request: Request, pk: str) -> Response:
+        """Every inject, and whether it has gone out."""
+        return Response({"results": oversight.events(self.member())})
+
+    @extend_schema(request=ImprovisedSerializer, responses=OpenApiTypes.OBJECT)
+    @injects.mapping.post
+    def improvise(self, request: Request, pk: str) -> Response:
+        """Write an inject and release it, to all or to one `team`."""
+        member, asked = self.member(Right.FACILITATE), self.asked(ImprovisedSerializer)
+        injects.improvise(member.exercise, asked["inject"], member.name, _one(member, asked))
+        return self._events()
+
+    @extend_schema(parameters=_NUMBERED, request=TeamQuery, responses=OpenApiTypes.OBJECT)
+    @action(["POST"], detail=True, url_path=f"{_INJECT}/release")
+    def release(self, request: Request, pk: str, inject: str) -> Response:
+        """To all, or to one `team`."""
+        member, asked = self.member(Right.FACILITATE), self.asked(TeamQuery)
+        injects.release(member.exercise, int(inject), member.name, _one(member, asked))
+        return self._events()
+
+    @extend_schema(parameters=_NUMBERED, request=None, responses=OpenApiTypes.OBJECT)
+    @action(["POST"], detail=True, url_path=f"{_INJECT}/skip")
+    def skip(self, request: Request, pk: str, inject: str) -> Response:
+        """It will not go out in this attempt."""
+        member = self.member(Right.FACILITATE)
+        injects.skip(member.exercise, int(inject), member.name)
+        return self._events()
+
+    @extend_schema(responses=OpenApiTypes.OBJECT)
+    @action(["GET"], detail=True)
+    def log(self, request: Request, pk: str) -> Response:
+        """The whole log of every attempt."""
+        return Response({"results": oversight.attempts(self.member())})
+
+    @extend_schema(parameters=[AttemptQuery], responses=OpenApiTypes.OBJECT)
+    @action(["GET"], detail=True)
+    def truth(self, request: Request, pk: str) -> Response:
+        """Each team's true and reported series, and at the debrief those of no response."""
+        return Response(oversight.truth(self.member(Right.KNOW), **self.asked(AttemptQuery)))
+
+    @extend_schema(parameters=[InfectionsQuery], responses=OpenApiTypes.OBJECT)
+    @action(["GET"], detail=True)
+    def infections(self, request: Request, pk: str) -> Response:
+        """As `areas`, for true infections."""
+        member, asked = self.member(Right.KNOW), self.asked(InfectionsQuery)
+        team = None if asked["no_response"] else access.team_for(member, asked["team"])
+        return Response(oversight.infections_by_area(member, team, asked["day"]))
+
+    def _as_it_stands(self, code: int = status.HTTP_200_OK) -> Response:
+        return Response(sight.common(self.member().exercise), code)
+
+    def _events(self) -> Response:
+        return Response({"results": oversight.events(self.member())})
+
+
+def _one(member: Member, asked: dict[str, Any]) -> Team | None:
+    return access.team_for(member, asked["team"]) if asked["team"] else None

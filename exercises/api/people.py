@@ -1,0 +1,5 @@
+from exercises.api.base import ExerciseRoutes
+
+
+class PeopleRoutes(ExerciseRoutes):
+    pass

@@ -1,0 +1,93 @@
+"""A team's decisions. Each either counts, or is refused and says why."""
+
+import json
+import uuid
+from typing import Annotated, Literal, Self
+
+from django.core.exceptions import PermissionDenied
+from django.db.models import F
+from pydantic import model_validator
+
+from engine.errors import InputError, Problem
+from engine.exercise.course import Course
+from engine.schema.section import Section, refuse
+from engine.schema.values import Delay, Lines, Number, Text
+from exercises import log, situations
+from exercises.models import Branch, Entry, Exercise, Kind, Member, Team
+from jobs.control import BusyError
+
+Position = Annotated[int, Number(1, 10_000, "a whole number", whole=True)]
+
+
+class Choice(Section):
+    action: Literal["start", "lift", "hold"]
+    response: Position | None = None
+    """Its position on the menu."""
+    reason: Annotated[str, Lines(2000)] = ""
+    day: Delay
+    """The day that the player had in front of them."""
+    attempt: Position | None = None
+    """And the branch, so that a rewind to the same day is noticed."""
+    once: Annotated[str, Text()] | None = None
+    """Any text. The same choice with the same text is logged once, however often it is sent."""
+
+    @model_validator(mode="after")
+    def _is_complete(self) -> Self:
+        if (self.response is None) != (self.action == "hold"):
+            refuse("response", "Name a response to start or lift, and none to hold.")
+        if not self.reason:
+            refuse("reason", "Say why, in a few words. The debrief will draw on it.")
+        return self
+
+
+class NotCountedError(BusyError):
+    def __init__(self, why: object) -> None:
+        super().__init__(f"This decision did not count. {why}")
+
+
+def decide(member: Member, team: Team, choice: Choice) -> Entry:
+    if member.team_id not in (None, team.pk):
+        raise PermissionDenied("You cannot decide for another team.")
+    exercise, sent = member.exercise, json.dumps([member.pk, team.pk, choice.model_dump()])
+    key = uuid.uuid5(uuid.NAMESPACE_OID, sent) if choice.once else None
+    with log.locked(exercise, tells_all=False):
+        if key and (logged := exercise.entries.filter(request_key=key).first()):
+            return logged
+        branch = _branch_seen(exercise, choice)
+        fields = _effect(exercise, branch, team, choice) if choice.response else {}
+        exercise.teams.filter(pk=team.pk).update(tick=F("tick") + 1)
+        fields |= {"team": team, "text": choice.reason, "author": member.name, "request_key": key}
+        return log.add(branch, Kind(choice.action), **fields)
+
+
+def is_out_of_money(course: Course, day: int, spent: float) -> bool:
+    return (budget := course.budget(day)) is not None and spent >= budget
+
+
+def _branch_seen(exercise: Exercise, choice: Choice) -> Branch:
+    try:
+        branch = log.standing_branch(exercise)
+    except BusyError as error:
+        raise NotCountedError(error) from None
+    if branch.day != choice.day or choice.attempt not in (None, branch.number):
+        raise NotCountedError(
+            f"The clock was moved, and is now at day {branch.day}. Look again, and then decide."
+        )
+    return branch
+
+
+def _effect(exercise: Exercise, branch: Branch, team: Team, choice: Choice) -> dict[str, object]:
+    menu, day = exercise.script.menu, branch.day
+    if not 1 <= (number := choice.response or 0) <= len(menu):
+        raise InputError(Problem("response", f"Choose one of the {len(menu)} on the menu."))
+    response, course = menu[number - 1], log.course_of(exercise, log.entries_of(branch), team)
+    is_on = any(each.response == number and each.holds_after(day) for each in course.spells())
+    if choice.action == "lift":
+        if not is_on:
+            raise NotCountedError(f"“{response.name}” is not in force, or has been lifted already.")
+        return {"number": number, "title": response.name, "acts_from": day + 1}
+    if is_on:
+        raise NotCountedError(f"Your team has chosen “{response.name}” already.")
+    if is_out_of_money(course, day, situations.so_far(branch, team, "seen")["spent"][-1]):
+        raise NotCountedError("The budget is spent, so nothing new can start.")
+    return {"number": number, "title": response.name, "acts_from": day + 1 + response.lead_days}

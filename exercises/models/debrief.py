@@ -1,0 +1,106 @@
+"""What people write about an exercise. Names are kept as text, so they outlast a membership."""
+
+from django.db import models
+
+from accounts.models import User
+from exercises.models.exercise import Exercise, Team
+
+
+class Observation(models.Model):
+    """An evaluator's or facilitator's note."""
+
+    class Verdict(models.TextChoices):
+        STRENGTH = "strength", "Strength"
+        GAP = "gap", "Area for improvement"
+        NOTE = "note", "Note"
+
+    exercise = models.ForeignKey(Exercise, models.CASCADE, related_name="observations")
+    user = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")
+    author = models.CharField(max_length=150)
+    team = models.ForeignKey(Team, models.CASCADE, null=True)
+    objective = models.PositiveSmallIntegerField(null=True)  # its position, from 1
+    day = models.PositiveSmallIntegerField(null=True)
+    verdict = models.CharField(max_length=10, choices=Verdict, default=Verdict.NOTE)
+    text = models.TextField()
+    created = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        ordering = ["pk"]
+
+    def __str__(self) -> str:
+        return f"Observation by {self.author}"
+
+
+class Feedback(models.Model):
+    exercise = models.ForeignKey(Exercise, models.CASCADE, related_name="feedback")
+    user = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")
+    usefulness = models.PositiveSmallIntegerField(null=True)  # 1 to 5
+    went_well = models.TextField(blank=True)
+    to_improve = models.TextField(blank=True)
+
+    class Meta:
+        ordering = ["pk"]
+        constraints = [models.UniqueConstraint(fields=["exercise", "user"], name="feedback_once")]
+
+    def __str__(self) -> str:
+        return f"Feedback on exercise {self.exercise_id}"
+
+
+class Report(models.Model):
+    """The parts of the after-action report's overview that the record cannot give."""
+
+    exercise = models.OneToOneField(Exercise, models.CASCADE, related_name="report")
+    sponsor = models.CharField(max_length=200, blank=True)
+    organisations = models.TextField(blank=True)
+    contact = models.CharField(max_length=200, blank=True)
+    summary = models.TextField(blank=True)
+
+    def __str__(self) -> str:
+        return f"Report on exercise {self.exercise_id}"
+
+
+class Assessment(models.Model):
+    class Rating(models.TextChoices):
+        PERFORMED = "P", "Performed without challenges"
+        SOME = "S", "Performed with some challenges"
+        MAJOR = "M", "Performed with major challenges"
+        UNABLE = "U", "Unable to be performed"
+
+    exercise = models.ForeignKey(Exercise, models.CASCADE, related_name="assessments")
+    objective = models.PositiveSmallIntegerField()
+    rating = models.CharField(max_length=1, choices=Rating, blank=True)
+    analysis = models.TextField(blank=True)
+
+    class Meta:
+        ordering = ["objective"]
+        constraints = [models.UniqueConstraint(fields=["exercise", "objective"], name="rated_once")]
+
+    def __str__(self) -> str:
+        return f"Objective {self.objective}: {self.rating}"
+
+
+class Action(models.Model):
+    """A row of the improvement plan."""
+
+    class Element(models.TextChoices):
+        PLANNING = "planning"
+        ORGANISATION = "organisation"
+        EQUIPMENT = "equipment"
+        TRAINING = "training"
+        EXERCISES = "exercises"
+
+    exercise = models.ForeignKey(Exercise, models.CASCADE, related_name="actions")
+    objective = models.PositiveSmallIntegerField(null=True)
+    issue = models.TextField()
+    action = models.TextField(blank=True)
+    element = models.CharField(max_length=12, choices=Element, blank=True)
+    owner = models.CharField(max_length=200, blank=True)  # the organisation that is responsible
+    contact = models.CharField(max_length=200, blank=True)
+    start = models.DateField(null=True)
+    due = models.DateField(null=True)
+
+    class Meta:
+        ordering = ["pk"]
+
+    def __str__(self) -> str:
+        return self.issue

@@ -1,0 +1,147 @@
+"""Making, editing and deleting an exercise."""
+
+import json
+import uuid
+from typing import Any
+
+from django.db import transaction
+
+from accounts.models import User
+from engine.errors import InputError, Problem, suggestion
+from engine.exercise import preparing
+from engine.exercise.script import Script
+from engine.scenario.scenario import Scenario
+from exercises import log, trials
+from exercises.models import Exercise, Kind, Role, Stage, Team
+from jobs import control
+from jobs.control import BusyError
+from maps.models import Region, StoredPopulation
+from maps.storage import open_population
+from simulations.models import Simulation
+
+_FIXED_IN_PLAY = ("scenario", "outbreak", "menu", "budget", "teams", "objectives")
+
+
+class EditedMeanwhileError(BusyError):
+    def __init__(self) -> None:
+        super().__init__("Somebody has saved this exercise since you opened it.")
+
+
+def create(owner: User, values: Any, once: str = "") -> Exercise:
+    """The scenario's `population` names a region. Calls with one `once` and values make one."""
+    script = Script.from_dict(values)
+    region = _region_of(script)
+    script = _fitted(script, region.built_population)
+    key = uuid.uuid5(uuid.NAMESPACE_OID, json.dumps([owner.pk, once, script.to_dict()]))
+    fields = {
+        "owner": owner,
+        "region": region,
+        "population": region.built_population,
+        "name": script.name,
+        "script_json": json.dumps(script.to_dict()),
+    }
+    with transaction.atomic():
+        exercise, is_new = Exercise.objects.get_or_create(
+            request_key=key if once else uuid.uuid4(), defaults=fields
+        )
+        if is_new:
+            exercise.members.create(user=owner, name=owner.username, role=Role.FACILITATOR)
+            _name_teams(exercise, script)
+            trials.find_outbreaks(exercise)
+            exercise.save()
+    return exercise
+
+
+def on_region(script: Script, region: Region) -> dict[str, Any]:
+    """The values for `create`."""
+    values = script.to_dict()
+    return values | {"scenario": values["scenario"] | {"population": region.slug}}
+
+
+def from_simulation(simulation: Simulation) -> dict[str, Any]:
+    return preparing.from_scenario(Scenario.from_dict(simulation.scenario)).to_dict()
+
+
+def copy_of(exercise: Exercise) -> dict[str, Any]:
+    """The script alone: no people, and nothing that was played."""
+    return exercise.script.to_dict() | {"name": f"Copy of {exercise.name}"[:200]}
+
+
+def save(exercise: Exercise, values: Any, revision: int | None = None) -> None:
+    """Once it has started, only its words and the injects still to come can change."""
+    script = Script.from_dict(values)
+    region, population = exercise.region, exercise.population
+    if exercise.stage == Stage.PREPARING and script.scenario != exercise.script.scenario:
+        population = (region := _region_of(script)).built_population
+    script = _fitted(script, population)  # before the lock, which on SQLite holds up every writer
+    with log.locked(exercise):
+        before = exercise.script
+        if script == before:
+            return
+        if revision not in (None, exercise.revision):
+            raise EditedMeanwhileError
+        if exercise.going_to is not None:
+            raise BusyError("The clock is moving. Save again once it has stopped.")
+        if exercise.stage != Stage.PREPARING:
+            _keep_the_past(exercise, script)
+        exercise.name, exercise.script_json = script.name, json.dumps(script.to_dict())
+        exercise.revision += 1
+        _name_teams(exercise, script)
+        if _truth_of(script) != _truth_of(before):
+            exercise.region, exercise.population = region, population
+            trials.find_outbreaks(exercise)
+
+
+def delete(exercise: Exercise) -> None:
+    with log.locked(exercise, tells_all=False):
+        if exercise.job:
+            control.cancel(exercise.job)
+        exercise.delete()
+
+
+def _region_of(script: Script) -> Region:
+    regions, slug = Region.built(), script.scenario.population or ""
+    if region := regions.filter(slug=slug).first():
+        return region
+    hint = suggestion(slug, regions.values_list("slug", flat=True))
+    raise InputError(Problem("scenario.population", f"Name one of this server's regions. {hint}"))
+
+
+def _fitted(script: Script, stored: StoredPopulation) -> Script:
+    population = open_population(stored.folder)
+    script = preparing.scaled(script, len(population))
+    preparing.check_fit(script, population)
+    return script
+
+
+def _truth_of(script: Script) -> dict[str, Any]:
+    """What the trial outbreaks depend on."""
+    unheeded = {"name", "costs", "beds"} | (set() if script.scenario.measures else {"stocks"})
+    return script.scenario.model_dump(exclude=unheeded)
+
+
+def _keep_the_past(exercise: Exercise, script: Script) -> None:
+    before = exercise.script
+    for key in _FIXED_IN_PLAY:
+        if getattr(script, key) != getattr(before, key):
+            raise InputError(Problem(key, "This cannot change once play has begun. Make a copy."))
+    used = exercise.entries.filter(kind__in=(Kind.RELEASE, Kind.SKIP))
+    for number in used.values_list("number", flat=True):
+        if number and script.injects[number - 1 : number] != before.injects[number - 1 : number]:
+            message = "This has been released or skipped, so it must stay as it is, in its place."
+            raise InputError(Problem(f"injects[{number}]", message))
+
+
+def _name_teams(exercise: Exercise, script: Script) -> None:
+    """A team keeps its people if it keeps its name or, failing that, its place."""
+    teams = list(exercise.teams.all())
+    kept = {team.name: team for team in teams if team.name in script.teams}
+    spare = [team for team in teams if team.name not in kept]
+    for number, name in enumerate(script.teams, 1):
+        team = kept.get(name) or (spare.pop(0) if spare else Team(exercise=exercise))
+        team.number, team.name = number, name
+        team.save()
+    for team in spare:
+        if team.members.exists():
+            raise InputError(Problem("teams", f"“{team}” has members. Move or remove them first."))
+        team.delete()
