@@ -1,0 +1,28 @@
+"""Every route of an exercise, as everybody, in play and at the debrief."""
+
+from itertools import product
+
+from tests.exercises.routes import ANYBODY
+from tests.exercises.routes.table import ROUTES, everybody_and_every_request
+from tests.simid.routes.asking import is_let_in
+
+
+def wrong_answers(room, visitors, requests):
+    stage = room.exercise.stage
+    for (name, method, address), who in product(requests, sorted(ANYBODY)):
+        allowed = ROUTES[name].get(method, ())
+        answer = visitors.ask(who, method, address)
+        if is_let_in(answer) != (who in (allowed[stage] if isinstance(allowed, dict) else allowed)):
+            yield f"{stage}: {method} {address} as {who}: {answer.status_code}"
+        is_hidden = f"/exercises/{room.pk}/" in address and who == "colleague"
+        if is_hidden and answer.status_code not in (404, 405):
+            yield f"{stage}: {method} {address} is not hidden from those who are not members"
+
+
+def test_each_route_lets_in_those_it_should_and_nobody_else(room):
+    visitors, requests = everybody_and_every_request(room)
+    wrong = list(wrong_answers(room, visitors, requests))
+    room.debrief()
+    offered = [(name, method, url) for name, method, url in requests if method in ROUTES[name]]
+    wrong += wrong_answers(room, visitors, offered)
+    assert not wrong, "\n".join(wrong)

@@ -1,0 +1,51 @@
+"""Asking every URL, as anybody, without changing anything."""
+
+from http.cookies import SimpleCookie
+from itertools import product
+
+from django.db import transaction
+from django.urls import get_resolver, reverse
+from rest_framework.test import APIClient
+
+
+def patterns(resolver=None, namespace=""):
+    for each in (resolver or get_resolver()).url_patterns:
+        if hasattr(each, "url_patterns"):
+            yield from patterns(each, f"{each.namespace}:" if each.namespace else namespace)
+        else:
+            yield namespace + str(each.name), each
+
+
+def requests_to(names, arguments):
+    """Each route's name, method and address. `arguments(name)` has its parameters' values."""
+    for name, pattern in patterns():
+        if name in names:
+            keys = list(pattern.pattern.regex.groupindex)
+            for values in product(*(arguments(name)[key] for key in keys)):
+                address = reverse(name, kwargs=dict(zip(keys, values, strict=True)))
+                more = ("PUT", "PATCH", "DELETE") if address.startswith("/api/") else ()
+                yield from ((name, method, address) for method in ("GET", "POST", *more))
+
+
+class Visitors:
+    def __init__(self, users):
+        self.client = APIClient()  # one for all: each new one loads the middleware again
+        self.sessions = {name: _session_of(user) for name, user in users.items()}
+
+    def ask(self, who, method, address):
+        """With no cookie but the session's. Whatever it changes is undone."""
+        self.client.cookies = SimpleCookie({"sessionid": self.sessions.get(who, "")})
+        with transaction.atomic():
+            answer = self.client.generic(method, address)
+            transaction.set_rollback(True)
+        return answer
+
+
+def is_let_in(answer):
+    is_sent_to_sign_in = "/sign-in/?next=" in answer.get("Location", "")
+    return not is_sent_to_sign_in and answer.status_code not in (401, 403, 404, 405)
+
+
+def _session_of(user):
+    (client := APIClient()).force_login(user)
+    return client.session.session_key
