@@ -7,6 +7,7 @@ from dataclasses import dataclass
 @dataclass(frozen=True)
 class Heading:
     text: str
+    is_minor: bool = False  # within a section
 
 
 @dataclass(frozen=True)

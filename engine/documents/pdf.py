@@ -108,7 +108,7 @@ def _flow(blocks: Sequence[Block]) -> Iterator[Flowable]:
 def _parts(block: Block) -> list[Flowable]:
     match block:
         case Heading():
-            return [_text(block.text, style.HEADING)]
+            return [_text(block.text, style.MINOR_HEADING if block.is_minor else style.HEADING)]
         case Paragraph():
             return [_text(block.text, style.ASIDE if block.is_aside else style.BODY)]
         case Bullets():

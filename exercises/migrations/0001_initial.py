@@ -158,97 +158,6 @@ class Migration(migrations.Migration):
             ),
         ),
         migrations.CreateModel(
-            name="Action",
-            fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                ("objective", models.PositiveSmallIntegerField(null=True)),
-                ("issue", models.TextField()),
-                ("action", models.TextField(blank=True)),
-                (
-                    "element",
-                    models.CharField(
-                        blank=True,
-                        choices=[
-                            ("planning", "Planning"),
-                            ("organisation", "Organisation"),
-                            ("equipment", "Equipment"),
-                            ("training", "Training"),
-                            ("exercises", "Exercises"),
-                        ],
-                        max_length=12,
-                    ),
-                ),
-                ("owner", models.CharField(blank=True, max_length=200)),
-                ("contact", models.CharField(blank=True, max_length=200)),
-                ("start", models.DateField(null=True)),
-                ("due", models.DateField(null=True)),
-                (
-                    "exercise",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.CASCADE,
-                        related_name="actions",
-                        to="exercises.exercise",
-                    ),
-                ),
-            ],
-            options={
-                "ordering": ["pk"],
-            },
-        ),
-        migrations.CreateModel(
-            name="Report",
-            fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                ("sponsor", models.CharField(blank=True, max_length=200)),
-                ("organisations", models.TextField(blank=True)),
-                ("contact", models.CharField(blank=True, max_length=200)),
-                ("summary", models.TextField(blank=True)),
-                (
-                    "exercise",
-                    models.OneToOneField(
-                        on_delete=django.db.models.deletion.CASCADE,
-                        related_name="report",
-                        to="exercises.exercise",
-                    ),
-                ),
-            ],
-        ),
-        migrations.CreateModel(
-            name="Team",
-            fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                ("number", models.PositiveSmallIntegerField()),
-                ("name", models.CharField(max_length=200)),
-                ("tick", models.PositiveIntegerField(default=0)),
-                (
-                    "exercise",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.CASCADE,
-                        related_name="teams",
-                        to="exercises.exercise",
-                    ),
-                ),
-            ],
-            options={
-                "ordering": ["number"],
-            },
-        ),
-        migrations.CreateModel(
             name="Observation",
             fields=[
                 (
@@ -291,16 +200,123 @@ class Migration(migrations.Migration):
                         to=settings.AUTH_USER_MODEL,
                     ),
                 ),
+            ],
+            options={
+                "ordering": ["pk"],
+            },
+        ),
+        migrations.CreateModel(
+            name="Action",
+            fields=[
                 (
-                    "team",
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("revision", models.PositiveIntegerField(default=0)),
+                ("editor", models.CharField(blank=True, max_length=150)),
+                ("objective", models.PositiveSmallIntegerField(null=True)),
+                ("issue", models.TextField()),
+                ("action", models.TextField(blank=True)),
+                (
+                    "element",
+                    models.CharField(
+                        blank=True,
+                        choices=[
+                            ("planning", "Planning"),
+                            ("organisation", "Organisation"),
+                            ("equipment", "Equipment"),
+                            ("training", "Training"),
+                            ("exercises", "Exercises"),
+                        ],
+                        max_length=12,
+                    ),
+                ),
+                ("owner", models.CharField(blank=True, max_length=200)),
+                ("contact", models.CharField(blank=True, max_length=200)),
+                ("start", models.DateField(null=True)),
+                ("due", models.DateField(null=True)),
+                (
+                    "exercise",
                     models.ForeignKey(
-                        null=True, on_delete=django.db.models.deletion.CASCADE, to="exercises.team"
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="actions",
+                        to="exercises.exercise",
+                    ),
+                ),
+                (
+                    "note",
+                    models.OneToOneField(
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        to="exercises.observation",
                     ),
                 ),
             ],
             options={
                 "ordering": ["pk"],
             },
+        ),
+        migrations.CreateModel(
+            name="Report",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("revision", models.PositiveIntegerField(default=0)),
+                ("editor", models.CharField(blank=True, max_length=150)),
+                ("sponsor", models.CharField(blank=True, max_length=200)),
+                ("organisations", models.TextField(blank=True)),
+                ("contact", models.CharField(blank=True, max_length=200)),
+                ("summary", models.TextField(blank=True)),
+                (
+                    "exercise",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="report",
+                        to="exercises.exercise",
+                    ),
+                ),
+            ],
+            options={
+                "abstract": False,
+            },
+        ),
+        migrations.CreateModel(
+            name="Team",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("number", models.PositiveSmallIntegerField()),
+                ("name", models.CharField(max_length=200)),
+                ("tick", models.PositiveIntegerField(default=0)),
+                (
+                    "exercise",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="teams",
+                        to="exercises.exercise",
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["number"],
+            },
+        ),
+        migrations.AddField(
+            model_name="observation",
+            name="team",
+            field=models.ForeignKey(
+                null=True, on_delete=django.db.models.deletion.CASCADE, to="exercises.team"
+            ),
         ),
         migrations.AddField(
             model_name="entry",
@@ -318,6 +334,8 @@ class Migration(migrations.Migration):
                         auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
                     ),
                 ),
+                ("revision", models.PositiveIntegerField(default=0)),
+                ("editor", models.CharField(blank=True, max_length=150)),
                 ("objective", models.PositiveSmallIntegerField()),
                 (
                     "rating",

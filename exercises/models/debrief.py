@@ -46,7 +46,17 @@ class Feedback(models.Model):
         return f"Feedback on exercise {self.exercise_id}"
 
 
-class Report(models.Model):
+class Revised(models.Model):
+    """A piece of the report, which several people may have open at once."""
+
+    revision = models.PositiveIntegerField(default=0)  # counts its saves
+    editor = models.CharField(max_length=150, blank=True)  # who made the last
+
+    class Meta:
+        abstract = True
+
+
+class Report(Revised):
     """The parts of the after-action report's overview that the record cannot give."""
 
     exercise = models.OneToOneField(Exercise, models.CASCADE, related_name="report")
@@ -59,7 +69,7 @@ class Report(models.Model):
         return f"Report on exercise {self.exercise_id}"
 
 
-class Assessment(models.Model):
+class Assessment(Revised):
     class Rating(models.TextChoices):
         PERFORMED = "P", "Performed without challenges"
         SOME = "S", "Performed with some challenges"
@@ -79,7 +89,7 @@ class Assessment(models.Model):
         return f"Objective {self.objective}: {self.rating}"
 
 
-class Action(models.Model):
+class Action(Revised):
     """A row of the improvement plan."""
 
     class Element(models.TextChoices):
@@ -91,6 +101,7 @@ class Action(models.Model):
 
     exercise = models.ForeignKey(Exercise, models.CASCADE, related_name="actions")
     objective = models.PositiveSmallIntegerField(null=True)
+    note = models.OneToOneField(Observation, models.SET_NULL, null=True)  # that it was drafted from
     issue = models.TextField()
     action = models.TextField(blank=True)
     element = models.CharField(max_length=12, choices=Element, blank=True)
