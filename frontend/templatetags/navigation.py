@@ -30,5 +30,6 @@ def count_open_issues() -> int:
 def tab(context: template.Context, name: str, pk: int) -> str:
     """As `destination`, for one of the pages about one thing."""
     address = reverse(name, args=[pk])
-    is_here = context["request"].path.startswith(address)
-    return format_html('href="{}" aria-current="{}"', address, "page" if is_here else "false")
+    if context["request"].path.startswith(address):
+        return format_html('href="{}" aria-current="page"', address)
+    return format_html('href="{}"', address)
