@@ -172,7 +172,7 @@ def _run_trials(model: Model, outbreak: Outbreak, levers: Levers, count: int, ke
     totals = outbreak.totals[0]
     totals.key, totals.cases, totals.begun = key, 0, 0
     choice = branch(key, Draw.INDEX_CASE.value)
-    offset, begun, day = uniform(choice), 0, 1
+    offset, begun, day = uniform(choice), 0, np.int64(1)  # a bare 1 compiles step twice
     while begun < count or outbreak.agenda.books[0].waiting:
         while begun < count and 7 * (begun + offset) / count < day:
             person = int(uniform(branch(choice, begun)) * len(model.age))
