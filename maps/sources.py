@@ -102,7 +102,8 @@ def delete_region(region: Region) -> None:
                 population.delete()
                 transaction.on_commit(lambda: discard_population(population.folder))
     except ProtectedError:
-        raise BusyError(f"{region.name} cannot be deleted, because simulations use it.") from None
+        why = "because simulations or exercises use it"
+        raise BusyError(f"{region.name} cannot be deleted, {why}.") from None
 
 
 def _discard(uploads: Any) -> None:
