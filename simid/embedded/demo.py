@@ -1,4 +1,4 @@
-"""The demo's users, region, sample simulations and comparison."""
+"""The demo's users, region, sample simulations, comparison and exercise."""
 
 import json
 from pathlib import Path
@@ -12,8 +12,10 @@ from accounts.users import add_user
 from comparisons import changes
 from engine.population.build import demo_region
 from engine.schema.yaml_text import parse_yaml
+from exercises.models import Exercise
 from maps.models import Region
 from maps.regions import add_region
+from simid.embedded import demo_exercise
 from simid.environment import write_private
 from simulations import lifecycle
 from simulations.models import Simulation, Status
@@ -38,7 +40,7 @@ def is_set_up() -> bool:
     return Region.objects.filter(name=demo_region.NAME).exists()
 
 
-def set_up() -> None:
+def set_up() -> Exercise:
     """Add the region and samples, all or nothing, and start the samples' runs."""
     population = demo_region.build_demo_population()
     manager, participant = (User.objects.get(username=role) for role in Role.values)
@@ -56,6 +58,7 @@ def set_up() -> None:
             if "compared" in sample["as"]:
                 compared.insert(0, simulation)
         changes.create(manager, compared, "Is it worth closing the schools?")
+        return demo_exercise.prepare(manager, participant, region)
 
 
 def samples_are_done() -> bool:

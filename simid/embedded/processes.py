@@ -10,7 +10,8 @@ import time
 from collections.abc import Callable, Sequence
 from typing import Self
 
-_GRACE_SECONDS = 8
+QUEUE = "queue"  # it stops last, since the others use it as they stop
+_GRACE_SECONDS = 4  # work that is cut short is taken up again at the next start
 _PR_SET_PDEATHSIG = 1
 
 
@@ -28,13 +29,8 @@ class Processes:
     def __exit__(self, *_: object) -> None:
         for interrupt in (signal.SIGINT, signal.SIGTERM):
             signal.signal(interrupt, signal.SIG_IGN)  # a second Ctrl-C must not strand a child
-        for process in reversed(self._running.values()):
-            process.terminate()
-            with contextlib.suppress(subprocess.TimeoutExpired):
-                process.wait(_GRACE_SECONDS)
-            with contextlib.suppress(ProcessLookupError, PermissionError):
-                os.killpg(process.pid, signal.SIGKILL)
-            process.wait()
+        _stop([each for name, each in self._running.items() if name != QUEUE])
+        _stop([each for name, each in self._running.items() if name == QUEUE])
 
     def start(self, name: str, command: Sequence[str], pass_fds: Sequence[int] = ()) -> None:
         # In a session of its own, so that Ctrl-C reaches only us and we stop them in order.
@@ -54,6 +50,18 @@ class Processes:
                 if process.poll() is not None:
                     raise ServiceError(f"The {name} stopped (status {process.returncode}).")
             time.sleep(0.2)
+
+
+def _stop(processes: list[subprocess.Popen[bytes]]) -> None:
+    deadline = time.monotonic() + _GRACE_SECONDS
+    for process in processes:
+        process.terminate()
+    for process in processes:
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            process.wait(max(deadline - time.monotonic(), 0))
+        with contextlib.suppress(ProcessLookupError, PermissionError):
+            os.killpg(process.pid, signal.SIGKILL)
+        process.wait()
 
 
 def _end_with_parent() -> None:

@@ -12,7 +12,7 @@ import click
 
 from engine.errors import InputError
 from simid.embedded import services
-from simid.embedded.processes import Processes
+from simid.embedded.processes import QUEUE, Processes
 from simid.installation import open_installation
 
 
@@ -27,7 +27,7 @@ def serve(port: int, data: Path | None, workers: int, *, with_demo: bool) -> Non
         )
         processes = stack.enter_context(Processes())
         if not os.environ.get("REDIS_URL"):
-            processes.start("queue", services.queue_command(queue_socket))
+            processes.start(QUEUE, services.queue_command(queue_socket))
             processes.wait_until(queue_socket.exists)
             os.environ["REDIS_URL"] = f"redis+socket://{queue_socket}"
         open_installation(data, create=True)
@@ -39,7 +39,7 @@ def _run(processes: Processes, listening: socket.socket, workers: int, with_demo
     # These need Django, which is set up only now that the queue's address is known.
     from accounts.models import User
     from simid import health
-    from simid.embedded import demo
+    from simid.embedded import demo, demo_exercise
 
     if not health.queue_is_up():
         raise InputError("The queue cannot be reached. Start Redis, or correct REDIS_URL.")
@@ -49,8 +49,9 @@ def _run(processes: Processes, listening: socket.socket, workers: int, with_demo
     passwords = demo.ensure_users() if with_demo else {}
     if with_demo and not demo.is_set_up():
         click.echo("Building the synthetic demo region…", err=True)
-        demo.set_up()
-        click.echo("Running the sample simulations…", err=True)
+        exercise = demo.set_up()
+        click.echo("Running the sample simulations and exercise…", err=True)
+        demo_exercise.play(exercise, processes.wait_until)
         processes.wait_until(demo.samples_are_done)
     processes.wait_until(health.worker_is_up)
     processes.start("web server", services.web_command(listening), [listening.fileno()])

@@ -13,7 +13,7 @@ def test_the_demo_starts_with_samples_and_says_how_to_sign_in(tmp_path):
             passwords = dict(
                 re.findall(r"Sign in as (\w+) +with password (\S+)", demo.log.read_text())
             )
-            seen, compared = {}, {}
+            seen, compared, played = {}, {}, {}
             for username, password in passwords.items():
                 session = requests.Session()
                 token = session.get(f"{demo.url}/sign-in/").cookies["csrftoken"]
@@ -23,6 +23,8 @@ def test_the_demo_starts_with_samples_and_says_how_to_sign_in(tmp_path):
                 seen[username] = sorted(each["status"] for each in listed)
                 listed = session.get(f"{demo.url}/api/v1/comparisons/").json()["results"]
                 compared[username] = [each["is_ready"] for each in listed]
+                listed = session.get(f"{demo.url}/api/v1/exercises/").json()["results"]
+                played[username] = [(each["role"], each["stage"], each["day"]) for each in listed]
         finally:
             left_running = demo.stop()
     assert seen == {
@@ -30,5 +32,9 @@ def test_the_demo_starts_with_samples_and_says_how_to_sign_in(tmp_path):
         "participant": ["FINALIZED"] * 2,
     }
     assert compared == {"manager": [True], "participant": [True]}
+    assert played == {
+        "manager": [("facilitator", "PLAYING", 42)],
+        "participant": [("player", "PLAYING", 42)],
+    }
     assert left_running == []
     assert (demo.data / "demo-passwords.json").stat().st_mode & 0o077 == 0

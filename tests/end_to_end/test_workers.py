@@ -46,7 +46,7 @@ def test_a_run_survives_its_worker_processes_being_killed(server, long_direct_ru
     [worker] = (
         p
         for p in server.descendants()
-        if "celery" in p.cmdline() and p.ppid() == server.process.pid
+        if "soon,batch" in p.cmdline() and p.ppid() == server.process.pid
     )
     path = start_a_long_run(server)
     for child in worker.children():
