@@ -33,13 +33,14 @@ class Processes:
         _stop([each for name, each in self._running.items() if name == QUEUE])
 
     def start(self, name: str, command: Sequence[str], pass_fds: Sequence[int] = ()) -> None:
-        # In a session of its own, so that Ctrl-C reaches only us and we stop them in order.
+        # In a group of its own, so that Ctrl-C reaches only us and we stop them in order. Not in a
+        # session of its own: Linux shares the cores evenly among sessions, whatever their `nice`.
         self._running[name] = subprocess.Popen(
             command,
             stdin=subprocess.DEVNULL,
             stdout=subprocess.DEVNULL,
             pass_fds=pass_fds,
-            start_new_session=True,
+            process_group=0,
             preexec_fn=_end_with_parent if sys.platform == "linux" else None,
         )
 
