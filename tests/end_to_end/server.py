@@ -76,11 +76,28 @@ class Server:
     def descendants(self):
         return psutil.Process(self.process.pid).children(recursive=True)
 
-    def api(self, method, path, body=None):
+    def worker_processes(self, queues):
+        return [p for p in self.descendants() if queues in p.cmdline() and not p.children()]
+
+    def ask(self, method, path, body=None):
         headers = {"Authorization": f"Token {self.token}"}
-        response = requests.request(method, f"{self.url}/api/v1/{path}", json=body, headers=headers)
+        return requests.request(method, f"{self.url}/api/v1/{path}", json=body, headers=headers)
+
+    def api(self, method, path, body=None):
+        response = self.ask(method, path, body)
         assert response.ok, response.text
         return response.json()
+
+    def start_exercise(self, script):
+        path = f"exercises/{self.api('POST', 'exercises/', {'script': script})['id']}/"
+        wait_for(lambda: not self.api("GET", path)["progress"])
+        self.api("POST", path + "start/")
+        self.once_the_clock_stands(path)
+        return path
+
+    def once_the_clock_stands(self, path):
+        wait_for(lambda: not self.api("GET", path)["progress"])
+        return self.api("GET", path + "situation/")
 
     def run(self, scenario):
         path = f"simulations/{self.api('POST', 'simulations/', {'scenario': scenario})['id']}/"

@@ -1,5 +1,6 @@
 import os
 import subprocess
+from concurrent.futures import ThreadPoolExecutor
 
 import psycopg
 import pytest
@@ -7,12 +8,14 @@ import requests
 
 from engine import Scenario, simulate
 from tests.end_to_end.server import wait_for
+from tests.exercises.playing import SCRIPT
 from tests.samples import require, scenario_values
 
 VALUES = scenario_values(
     {"transmission": {"r0": 1.8}, "latent": {"days": 1}}, population="town", days=90
 )
 LONG = VALUES | {"replicates": 1500}
+STAY_HOME = {"action": "start", "response": 1, "day": 7, "reason": "In time."}
 
 
 @pytest.fixture(scope="module")
@@ -43,25 +46,50 @@ def test_two_runs_at_once_equal_direct_runs(server, town):
 
 
 def test_a_run_survives_its_worker_processes_being_killed(server, long_direct_run):
-    [worker] = (
-        p
-        for p in server.descendants()
-        if "soon,batch" in p.cmdline() and p.ppid() == server.process.pid
-    )
     path = start_a_long_run(server)
-    for child in worker.children():
-        child.kill()
+    first, second = server.worker_processes("soon,batch")
+    first.kill()
+    second.kill()
     assert server.api("GET", path)["status"] == "RUNNING"
     assert_equals(server, path, long_direct_run)
 
 
-def test_ctrl_c_stops_everything_and_a_restart_finishes_the_run(server, long_direct_run):
+def test_ctrl_c_stops_everything_and_a_restart_finishes_run_and_exercise(server, long_direct_run):
+    undisturbed, exercise = (server.start_exercise(SCRIPT) for _ in range(2))
+    for each in (undisturbed, exercise):
+        server.api("POST", each + "decisions/", STAY_HOME)
+    server.api("POST", undisturbed + "advance/", {"from_day": 7})
+    expected = server.once_the_clock_stands(undisturbed)
+    for child in server.worker_processes("live"):
+        child.suspend()  # so that the clock is caught in mid-move
+    server.api("POST", exercise + "advance/", {"from_day": 7})
     path = start_a_long_run(server)
+    assert server.api("GET", exercise + "situation/")["is_clock_moving"]
     assert server.stop() == []
     with pytest.raises(requests.ConnectionError):
         requests.get(server.url)
     server.start()
     assert_equals(server, path, long_direct_run)
+    resumed = server.once_the_clock_stands(exercise)
+    for key in ("day", "stops", "series", "injects", "menu"):
+        assert resumed[key] == expected[key]
+    assert [line["text"] for line in resumed["log"]] == ["In time."]
+
+
+def test_of_requests_that_race_one_advances_and_each_decision_says_if_it_counts(server):
+    exercise = server.start_exercise(SCRIPT | {"teams": list("ABCDEFGH")})
+    asked = [(f"decisions/?team={number}", STAY_HOME) for number in range(1, 9)]
+    asked[4:4] = [("advance/", {"from_day": 7, "days": 3})] * 3
+    with ThreadPoolExecutor(len(asked)) as pool:
+        answers = list(
+            pool.map(lambda each: server.ask("POST", exercise + each[0], each[1]), asked)
+        )
+    assert sorted(answers.pop(4).status_code for _ in range(3)) == [202, 409, 409]
+    assert server.once_the_clock_stands(exercise)["stops"] == [7, 10]
+    for number, answer in enumerate(answers, 1):
+        spent = server.api("GET", f"{exercise}situation/?team={number}")["spent"]
+        assert (answer.status_code, spent) in ((201, 3000), (409, 0))
+        assert ("did not count" in answer.text) == (spent == 0)
 
 
 def test_a_port_in_use_is_refused(server):
