@@ -6,24 +6,15 @@ from pathlib import Path
 from statistics import median
 
 from benchmarks.measuring import Row
-from engine.population.build.demo_region import build_demo_population
+from benchmarks.serving import demo_population, serving
 from tests.end_to_end.server import Server
 
 _EDITS = 7
 
 
 def measure(scratch: Path) -> Iterator[Row]:
-    (folder := scratch / "preview").mkdir()
-    build_demo_population().save(folder / "demo")
-    server = Server(folder, {})
-    server.simid("region", "add", folder / "demo", "--name", "demo")
-    server.simid("user", "add", "manager", "--role", "manager")
-    server.token = server.simid("token", "manager")
-    server.start()
-    try:
+    with serving(demo_population(scratch), scratch) as server:
         seconds = median(_preview(server, 1.4 + time.time() % 1 / 10) for _ in range(_EDITS))
-    finally:
-        server.stop()
     yield Row("A preview after R0 is changed", f"{seconds:.1f} s", "about 2 s", seconds < 2.5)
 
 

@@ -7,25 +7,18 @@ from pathlib import Path
 
 from benchmarks.measuring import Row
 from benchmarks.replicate import plain_population, plain_scenario
-from tests.end_to_end.server import Server
+from benchmarks.serving import serving
 
 
 def measure(scratch: Path) -> Iterator[Row]:
     if sys.platform != "linux":
         yield Row("Peak memory of a Celery worker", "not run: it needs Linux")
         return
-    population, server = plain_population(scratch), Server(scratch, {})
-    server.simid("region", "add", population.folder, "--name", "plain")
-    server.simid("user", "add", "manager", "--role", "manager")
-    server.token = server.simid("token", "manager")
-    server.start()
-    try:
-        scenario = plain_scenario(population).replace(population="plain", replicates=100)
+    with serving(population := plain_population(scratch), scratch) as server:
+        scenario = plain_scenario(population).replace(population="demo", replicates=100)
         if (ended := server.outcome_of(server.run(scenario.to_dict())))["failure"]:
             raise RuntimeError(ended["failure"])
         peak = max(_peak_megabytes(p.pid) for p in server.descendants() if "celery" in p.cmdline())
-    finally:
-        server.stop()
     yield Row("Peak memory of a Celery worker", f"{peak:.0f} MB", "under 500 MB", peak < 500)
 
 
