@@ -11,7 +11,8 @@ from accounts.models import Token, User, digest_of
 class TokenAuthentication(authentication.TokenAuthentication):
     def authenticate_credentials(self, key: str) -> tuple[User, Token]:
         tokens = Token.objects.select_related("user").filter(user__is_active=True)
-        if token := tokens.filter(digest=digest_of(key)).first():
+        # `GuestMiddleware` sees only sessions, so a guest must have no other way in.
+        if token := tokens.filter(digest=digest_of(key), user__is_guest=False).first():
             return token.user, token
         raise exceptions.AuthenticationFailed(
             "This token is not valid. Make one on your account page, or with `simid token`."

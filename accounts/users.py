@@ -13,14 +13,15 @@ from engine.errors import InputError, Problem, suggestion
 
 
 def everyone() -> QuerySet[User]:
-    return User.objects.order_by("-is_active", Lower("username"))
+    """Who has an account, which guests do not."""
+    return User.objects.filter(is_guest=False).order_by("-is_active", Lower("username"))
 
 
 def find_user(username: str) -> User:
     try:
-        return User.objects.get(username=username)
+        return everyone().get(username=username)
     except User.DoesNotExist:
-        hint = suggestion(username, User.objects.values_list("username", flat=True))
+        hint = suggestion(username, everyone().values_list("username", flat=True))
         raise InputError(f"There is no user '{username}'. {hint}") from None
 
 

@@ -50,6 +50,7 @@ MIDDLEWARE = [
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django.contrib.auth.middleware.LoginRequiredMiddleware",
+    "accounts.guests.GuestMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
 ]
@@ -92,6 +93,7 @@ GEOS_LIBRARY_PATH = bundled_library("shapely", "geos_c")
 GDAL_LIBRARY_PATH = bundled_library("pyogrio", "gdal")
 MEDIA_ROOT = DATA_DIR / "files"
 MAX_UPLOAD_BYTES = 500_000_000
+DATA_UPLOAD_MAX_NUMBER_FIELDS = 40_000  # the form for the longest script of an exercise
 
 # Queue
 

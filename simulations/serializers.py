@@ -5,6 +5,7 @@ from django.shortcuts import get_object_or_404
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
+from accounts import users
 from accounts.authentication import user_of
 from accounts.models import Role, User
 from jobs.serializers import ProgressSerializer
@@ -30,7 +31,7 @@ class SimulationSerializer(serializers.ModelSerializer[Simulation]):
     scenario = ScenarioField(help_text="As in a scenario file, with a region's id as `population`.")
     owner = serializers.CharField(source="owner.username", read_only=True)
     participants = serializers.SlugRelatedField(
-        slug_field="username", many=True, required=False, queryset=User.objects.all()
+        slug_field="username", many=True, required=False, queryset=users.everyone()
     )
     collaborators = serializers.SlugRelatedField(
         slug_field="username",

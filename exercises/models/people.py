@@ -45,3 +45,13 @@ class Member(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+
+class WrongTry(models.Model):
+    """A code that opened nothing. It is kept for some minutes, to limit guessing."""
+
+    address = models.CharField(max_length=64)
+    created = models.DateTimeField(auto_now_add=True)
+
+    def __str__(self) -> str:
+        return f"Wrong code from {self.address}"
