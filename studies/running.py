@@ -1,38 +1,20 @@
-"""A study as a job: rounds of trials on the workers, and then its report."""
+"""A study as a job."""
 
-import json
-from collections.abc import Callable, Iterator
 from typing import Any
 
-from engine.analysis.study import Trial
-from jobs import control
+from engine.analysis import study as engine
+from jobs import control, rounds
 from jobs.models import Job
-from jobs.work import Part
 from studies.models import Study
 from studies.questions import Question, prepared
 
 
-class StudyWork:
-    def plan(self, job: Job) -> list[Part]:
-        return _parts(prepared(Question.of(job.study)).next_trials([]))
+class StudyWork(rounds.StudyWork):
+    def study(self, job: Job) -> engine.Study:
+        return prepared(Question.of(job.study))
 
-    def do(self, job: Job, arguments: dict[str, Any]) -> bytes:
-        return json.dumps(prepared(Question.of(job.study)).run(Trial(**arguments))).encode()
-
-    def finish(
-        self, job: Job, parts: list[Part], outputs: Iterator[bytes]
-    ) -> Callable[[], None] | list[Part]:
-        study = prepared(Question.of(job.study))
-        trials = (Trial(**part.arguments) for part in parts)
-        done = list(zip(trials, map(json.loads, outputs), strict=True))
-        if more := study.next_trials(done):
-            return _parts(more)
-        report = study.report(done)
-
-        def store() -> None:
-            Study.objects.filter(job=job).update(report=report)
-
-        return store
+    def store(self, job: Job, report: dict[str, Any]) -> None:
+        Study.objects.filter(job=job).update(report=report)
 
     def abandon(self, job: Job) -> None:
         Study.objects.filter(job=job).update(request_key=None)  # so that it can be asked again
@@ -40,7 +22,3 @@ class StudyWork:
 
 def stop_before_deleting(instance: Study, **_: Any) -> None:
     control.cancel(instance.job)
-
-
-def _parts(trials: list[Trial]) -> list[Part]:
-    return [Part(trial._asdict(), len(trial.replicates)) for trial in trials]

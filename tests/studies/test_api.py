@@ -131,7 +131,7 @@ def test_a_study_keeps_its_population_whatever_becomes_of_the_region(
     path = path_of(ask(api(), draft))
     other = add_region("Other", town)
     lifecycle.save(draft, draft.scenario | {"population": "other"})
-    with pytest.raises(BusyError, match="simulations use it"):
+    with pytest.raises(BusyError, match="cannot be deleted, because simulations"):
         delete_region(type(region).objects.get(slug="town"))
     region.population = None  # as after a rebuild, its first population is no longer its own
     region.save()
@@ -143,7 +143,7 @@ def test_a_study_keeps_its_population_whatever_becomes_of_the_region(
 
 
 def test_with_the_queue_down_it_fails_and_can_be_asked_again(api, draft, queue, monkeypatch):
-    def refuse(*_):
+    def refuse(*_, **__):
         raise OperationalError
 
     with monkeypatch.context() as patch:
