@@ -1,8 +1,9 @@
-"""A summary's headline figures and tables, as text."""
+"""A summary's tables, as text."""
 
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+from engine.analysis.headlines import LOSSES, median_and_range, money
 from engine.results.wording import count
 
 _BY_AGE = {"ill": "Fall ill", "admissions": "Admissions", "deaths": "Deaths"}
@@ -14,11 +15,6 @@ _COSTS = {
     "cost_of_lost_work": "Lost work",
     "cost_of_lost_school": "Lost school",
 }
-_LOSSES = {
-    "work_days_lost": "Work days lost",
-    "school_days_lost": "School days lost",
-    "years_of_life_lost": "Years of life lost",
-}
 
 
 class Cell(NamedTuple):
@@ -26,31 +22,11 @@ class Cell(NamedTuple):
     range: str = ""
 
 
-class Headline(NamedTuple):
-    label: str
-    figure: str
-    range: str
-    remark: str = ""
-
-
 class Table(NamedTuple):
     title: str
     about: str
     headings: list[str]
     rows: list[tuple[str, list[Cell]]]
-
-
-def headlines(summary: dict[str, Any]) -> list[Headline]:
-    outcomes = summary["outcomes"]
-    share = f"{outcomes['attack_rate']['median']:.1%} of people"
-    second = "admissions" if outcomes["admissions"]["mean"] else "peak_infectious"
-    labels = {"admissions": "Hospital admissions", "peak_infectious": "Infectious at the peak"}
-    return [
-        Headline("Infections", *_cell(outcomes["infections"]), share),
-        Headline(labels[second], *_cell(outcomes[second])),
-        Headline("Deaths", *_cell(outcomes["deaths"])),
-        Headline(f"Cost, {summary['currency']}", *_cell(outcomes["cost"], _money)),
-    ]
 
 
 def tables(summary: dict[str, Any]) -> dict[str, Table]:
@@ -95,10 +71,10 @@ def _costs(summary: dict[str, Any]) -> Table:
     # Older runs have no cost of running.
     costs = {key: label for key, label in _COSTS.items() if outcomes.get(key, {}).get("mean")}
     figures = [
-        (f"{label}, {currency}", _cell(outcomes[key], _money))
+        (f"{label}, {currency}", _cell(outcomes[key], money))
         for key, label in (costs | {"cost": "All costs"}).items()
     ]
-    figures += [(label, _cell(outcomes[key])) for key, label in _LOSSES.items()]
+    figures += [(label, _cell(outcomes[key])) for key, label in LOSSES.items()]
     return Table(
         "Costs and losses",
         "At the scenario’s prices. Medians need not add up.",
@@ -108,16 +84,4 @@ def _costs(summary: dict[str, Any]) -> Table:
 
 
 def _cell(figures: dict[str, Any], style: Callable[[float], str] = count) -> Cell:
-    if figures["median"] is None:
-        return Cell("Not known")
-    median, low, high = (style(figures[key]) for key in ("median", "low", "high"))
-    return Cell(median, f"{low} to {high}" if low != high else "")
-
-
-def _money(amount: float) -> str:
-    """To three figures, as prices are rough."""
-    rounded = float(f"{amount:.3g}")
-    for size, word in ((1e9, "billion"), (1e6, "million")):
-        if rounded >= size:
-            return f"{rounded / size:,g}\N{NO-BREAK SPACE}{word}"
-    return count(rounded)
+    return Cell(*median_and_range(figures, style))

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from engine.analysis.phrases import amount
+from engine.analysis.headlines import LOSSES, SECOND_HEADLINES, headlines, median_and_range, money
 from engine.analysis.pictures import map_grid
 from engine.documents import drivers
 from engine.documents.document import (
@@ -29,16 +29,14 @@ _OUTCOMES = {
     "infections": "Infections",
     "ill": "People who fall ill",
     "reported": "Reported cases",
-    "admissions": "Hospital admissions",
+    "admissions": SECOND_HEADLINES["admissions"],
     "deaths": "Deaths",
-    "peak_infectious": "Infectious at the peak",
+    "peak_infectious": SECOND_HEADLINES["peak_infectious"],
     "peak_ward": "Ward beds needed at the peak",
     "peak_intensive_care": "Intensive-care beds needed at the peak",
     "doses": "Vaccine doses",
     "courses": "Drug courses",
-    "work_days_lost": "Work days lost",
-    "school_days_lost": "School days lost",
-    "years_of_life_lost": "Years of life lost",
+    **LOSSES,
 }
 
 
@@ -66,10 +64,7 @@ def _front(results: Results, summary: Summary) -> list[Block]:
 
 
 def _headlines(summary: Summary) -> Headlines:
-    outcomes = summary["outcomes"]
-    second = "admissions" if outcomes["admissions"]["mean"] else "peak_infectious"
-    figures = {_OUTCOMES[key]: _cell(outcomes[key]) for key in ("infections", second, "deaths")}
-    return Headlines(figures | {f"Cost, {summary['currency']}": _cell(outcomes["cost"], amount)})
+    return Headlines({each.label: _as_cell(each.figure, each.range) for each in headlines(summary)})
 
 
 def _response(scenario: Scenario) -> str:
@@ -134,8 +129,8 @@ def _outcomes(summary: Summary) -> Table:
         for key, label in _OUTCOMES.items()
         if outcomes[key]["mean"] or key in ("infections", "deaths")
     }
-    cells[f"Cost of the response, {currency}"] = _cell(outcomes["response_cost"], amount)
-    cells[f"All costs, with care and lost days, {currency}"] = _cell(outcomes["cost"], amount)
+    cells[f"Cost of the response, {currency}"] = _cell(outcomes["response_cost"], money)
+    cells[f"All costs, with care and lost days, {currency}"] = _cell(outcomes["cost"], money)
     if summary["replicates"] == 1:
         rows = [[label, cell.text] for label, cell in cells.items()]
         return Table(["Outcome", "One replicate"], rows, [2, 1], figures_from=1)
@@ -156,8 +151,11 @@ def _by_age(summary: Summary) -> Table:
 
 
 def _cell(figures: dict[str, float], style: Callable[[float], str] = count) -> Cell:
-    median, low, high = (style(figures[key]) for key in ("median", "low", "high"))
-    return Cell(median, [f"{low} to {high}"] if low != high else [])
+    return _as_cell(*median_and_range(figures, style))
+
+
+def _as_cell(median: str, spread: str) -> Cell:
+    return Cell(median, [spread] if spread else [])
 
 
 def _per_hundred(share: float) -> str:

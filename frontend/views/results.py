@@ -6,6 +6,7 @@ from django.shortcuts import render
 from django.urls import reverse
 
 from accounts.authentication import user_of
+from engine.analysis.headlines import headlines
 from engine.population.parts import MAX_LISTED_PLACES
 from engine.results.wording import story
 from engine.scenario.scenario import Scenario
@@ -28,7 +29,7 @@ def results_page(request: HttpRequest, simulation: Simulation, run: Run) -> Http
     context |= notes_context(simulation) | {
         "run": run,
         "summary": summary,
-        "headlines": wording.headlines(summary),
+        "headlines": headlines(summary),
         "story": story(summary, scenario),
         "drivers": driver_charts(summary),
         "tables": wording.tables(summary),
