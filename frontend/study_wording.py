@@ -5,10 +5,8 @@ from typing import Any
 from engine.analysis.axes import shown
 from engine.analysis.estimates import Estimate
 from engine.analysis.figures import FIGURES, MONEY
-from engine.analysis.phrases import amount, interval, percent
-from engine.scenario import naming
+from engine.analysis.phrases import amount, mean_and_interval, percent
 from engine.scenario.words import counted
-from engine.schema.keys import steps
 from frontend.wording import Cell
 
 _ALSO_SHOWN = ("infections", "deaths", "cost")
@@ -30,7 +28,7 @@ def sweep(report: dict[str, Any], outcome: str) -> dict[str, Any]:
         change = _cell(point["differences"][outcome], signed=True)
         return {
             "point": point["point"],
-            "name": "; ".join(f"{a['label']} {v}" for a, v in zip(axes, values, strict=True)),
+            "name": "; ".join(f"{a['label']} = {v}" for a, v in zip(axes, values, strict=True)),
             "settings": values,
             "lines": [],
             "y": _drawn(own[outcome]),
@@ -92,7 +90,7 @@ def _no_response(report: dict[str, Any]) -> dict[str, Any]:
     return {
         "point": 0,
         "measures": [],
-        "changes": {},
+        "details": [],
         "outcomes": own,
         "differences": None,
         "share_within_beds": None,
@@ -132,7 +130,7 @@ def _plan(plan: dict[str, Any], report: dict[str, Any]) -> dict[str, Any]:
         **{key: plan[key] for key in ("point", "is_finalist", "on_frontier")},
         "is_best": is_best,
         "name": f"Plan {plan['point']}" if plan["point"] else "No response",
-        "lines": [*plan["measures"], *_beyond_timing(plan["changes"])],
+        "lines": [*plan["measures"], *plan["details"]],
         "tags": [tag for tag, holds in tags.items() if holds],
         "x": _drawn(own["response_cost"], with_interval=plan["is_finalist"]),
         "y": _drawn(own[outcome], with_interval=plan["is_finalist"]),
@@ -140,27 +138,15 @@ def _plan(plan: dict[str, Any], report: dict[str, Any]) -> dict[str, Any]:
     }
 
 
-def _beyond_timing(changes: dict[str, Any]) -> list[str]:
-    """A measure's sentence gives its timing, but not every number, nor who comes first."""
-    return [
-        f"{naming.label(key)} {shown(value)}"
-        for key, value in sorted(changes.items())
-        if steps(key)[2] not in ("start", "days")
-    ]
-
-
 def _label(figure: str, report: dict[str, Any]) -> str:
     return FIGURES[figure] + f", {report['currency']}" * (figure in MONEY)
 
 
 def _cell(estimate: Estimate, *, signed: bool = False) -> Cell:
-    ends = interval(estimate if signed else _drawn(estimate), signed=signed)
-    low, _, high = ends.partition(" to ")
-    return Cell(amount(estimate["mean"], signed=signed), ends * (low != high))
+    return Cell(*mean_and_interval(estimate, signed=signed))
 
 
 def _drawn(estimate: Estimate, *, with_interval: bool = True) -> Estimate:
-    """No outcome is below 0, though a wide interval may be."""
     if estimate["low"] is None or not with_interval:
         return dict.fromkeys(estimate, estimate["mean"])
-    return estimate | {"low": max(estimate["low"], 0)}
+    return estimate

@@ -7,6 +7,7 @@ from typing import Annotated, Any, get_args
 
 from engine.errors import InputError, Problem
 from engine.scenario.measures.shared.folk import Role
+from engine.scenario.measures.shared.measure import Measure
 from engine.scenario.naming import label
 from engine.scenario.scenario import Scenario
 from engine.schema.keys import leaves, steps, with_values
@@ -76,13 +77,21 @@ def choices(scenario: Scenario) -> list[Choice]:
         elif is_number and not key.startswith((*_FIXED, "costs.life_expectancy")):
             found[key] = value
     for position, measure in enumerate(scenario.measures, 1):
-        if measure.is_before_outbreak:
-            del found[f"measures[{position}].start.day"]
-            del found[f"measures[{position}].start.delay_days"]
-        else:
-            found.setdefault(f"measures[{position}].days", None)
+        found.setdefault(f"measures[{position}].days", None)
+        for key in _idle_keys(measure):
+            found.pop(f"measures[{position}].{key}", None)
+    if scenario.disease.immune_count is not None:
+        del found["disease.immune"]
     in_order = sorted(found, key=lambda k: steps(k)[1] if k.startswith("measures") else len(found))
     return [Choice(key, label(key, scenario), found[key]) for key in in_order]
+
+
+def _idle_keys(measure: Measure) -> list[str]:
+    """Those that it has, but cannot use."""
+    timing = ["start.day", "start.delay_days", "days", "delay_days", "cost_per_day"]
+    whom = (getattr(measure, "who", None), getattr(measure, "strategy", None))
+    traces = "contacts" in whom or "ring" in whom
+    return timing * measure.is_before_outbreak + ["tracing.found"] * (not traces)
 
 
 def changed(values: dict[str, Any], changes: Mapping[str, Value]) -> dict[str, Any]:
@@ -106,7 +115,7 @@ def _first(group: Value) -> list[dict[str, Value]]:
 
 
 def described(changes: Mapping[str, Value], scenario: Scenario) -> str:
-    return "; ".join(f"{label(key, scenario)} {shown(value)}" for key, value in changes.items())
+    return "; ".join(f"{label(k, scenario)} = {shown(value)}" for k, value in changes.items())
 
 
 def shown(value: Value) -> str:

@@ -5,7 +5,8 @@ from typing import Any
 
 from engine.analysis.estimates import negated
 from engine.analysis.figures import FIGURES, MONEY
-from engine.analysis.phrases import amount, interval, percent
+from engine.analysis.phrases import amount, mean_and_interval
+from engine.results.wording import share_of_replicates
 
 _AVERTED = ("infections", "admissions", "deaths")
 _CHANGED = ("peak_ward", "peak_intensive_care", *MONEY)
@@ -50,17 +51,19 @@ def table(summary: dict[str, Any]) -> list[Row]:
 
 def _difference(figures: dict[str, Any], as_averted: bool) -> Cell:
     difference = negated(figures["difference"]) if as_averted else figures["difference"]
-    if figures["share_same"] == 1:
-        remark = "the same in every replicate"
-    else:
-        remark = f"lower in {percent(figures['share_lower'])} of replicates"
-    signed = not as_averted
-    return Cell(
-        amount(difference["mean"], signed=signed), interval(difference, signed=signed), remark
-    )
+    return Cell(*mean_and_interval(difference, signed=not as_averted), _how_often(figures))
+
+
+def _how_often(figures: dict[str, Any]) -> str:
+    lower, same = figures["share_lower"], figures["share_same"]
+    if same == 1:
+        return "the same in every replicate"
+    if lower == 0:
+        return f"higher in {share_of_replicates(1 - same)}"
+    return f"lower in {share_of_replicates(lower)}"
 
 
 def _price(ratio: dict[str, Any]) -> Cell:
     if ratio["verdict"] == "costs":
-        return Cell(amount(ratio["mean"]), interval(ratio))
+        return Cell(*mean_and_interval(ratio))
     return Cell(ratio["words"])

@@ -29,15 +29,22 @@ def _about(plan: Plan, baseline: Plan, currency: str) -> Iterator[str]:
     shown += ["deaths"] * bool(figures["deaths"]["mean"] or baseline["outcomes"]["deaths"]["mean"])
     changes = (change(figures[each]["difference"], each, currency) for each in shown)
     yield f"Beside “{baseline['name']}”, {name} brings {joined(changes)}."
-    of = "" if plan["is_paired"] else ", taken in every pairing"
-    wins = f"It has fewer infections in {share_of_replicates(figures['infections']['share_lower'])}"
-    yield f"{wins}{of}, and {_costs(plan, currency)}."
+    yield f"It {_wins(figures['infections'], plan['is_paired'])}, and {_costs(plan, currency)}."
+
+
+def _wins(infections: dict[str, Any], is_paired: bool) -> str:
+    lower, same = infections["share_lower"], infections["share_same"]
+    if same == 1:
+        return "has the same number of infections in every replicate"
+    which, share = ("fewer", lower) if lower else ("more", 1 - same)
+    of = "" if is_paired else ", taken in every pairing"
+    return f"has {which} infections in {share_of_replicates(share)}{of}"
 
 
 def _costs(plan: Plan, currency: str) -> str:
     cost, each = plan["outcomes"]["cost"]["difference"], plan["cost_per_averted"]["infections"]
     if not is_clear(cost) and (cost["low"] is not None or not cost["mean"]):
-        return change(cost, "cost", currency)
+        return f"brings {change(cost, 'cost', currency)}"
     if cost["mean"] < 0:
         return f"saves {with_interval(negated(cost), f'{currency} in all')}"
     words = f"costs {with_interval(cost, f'{currency} more in all')}"

@@ -1,6 +1,7 @@
 """Means over replicates, their differences and their ratios, each with its 95% interval."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -61,6 +62,12 @@ class Means:
 
 def estimate(values: ArrayLike) -> Estimate:
     return Means.of(values).estimate()
+
+
+def levels(sample: Mapping[str, ArrayLike]) -> dict[str, Estimate]:
+    """Of counts and costs themselves. None is below 0, so no interval reaches there."""
+    found = {name: estimate(values) for name, values in sample.items()}
+    return {name: e | {"low": e["low"] and max(e["low"], 0.0)} for name, e in found.items()}
 
 
 def differences(plan: ArrayLike, baseline: ArrayLike, *, is_paired: bool) -> Means:

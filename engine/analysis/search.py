@@ -1,6 +1,7 @@
 """The best of many plans, found with few replicates and reported on fresh ones."""
 
 import math
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import product
@@ -9,13 +10,14 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, model_validator
 
 from engine.analysis import axes, ranking, search_wording
+from engine.analysis.estimates import levels
 from engine.analysis.schedule import representative_order, schedule
 from engine.analysis.study import Done, Record, Sample, Study, Trial, means, require_few_points
 from engine.errors import InputError, Problem
 from engine.population.population import Population
 from engine.results.findings import capacities
 from engine.scenario.scenario import Scenario
-from engine.schema.keys import steps
+from engine.schema.keys import steps, with_values
 from engine.schema.section import Section, refuse
 from engine.schema.values import Count, Name, Number, one_or_more
 
@@ -31,6 +33,7 @@ class Search(Section):
     budget: Annotated[float, Number(0, 1e15, "an amount")] | None = None
     """The most for the mean `response_cost`."""
     doses: Count | None = None
+    """In stock. Measures with none of their own share it, and no plan may use more in all."""
     courses: Count | None = None
     optional: Annotated[tuple[Position, ...], BeforeValidator(one_or_more)] = ()
     """The measures that may be left out."""
@@ -72,6 +75,9 @@ class _SearchStudy(Study):
         super().__init__(scenario, population)
         self._search, self._values = search, scenario.to_dict()
         self._goal = _goal(search, scenario, population)
+        for name, count in self._goal.stocks.items():
+            if not getattr(scenario.stocks, name).is_limited:
+                self._values = with_values(self._values, {f"stocks.{name}.stock": count})
         combinations = list(product(*_options(search, len(scenario.measures))))
         nothing = (None,) * len(scenario.measures)
         self._plans = [nothing, *(c for c in combinations if c != nothing)]
@@ -117,6 +123,14 @@ class _SearchStudy(Study):
             "measures": [measure for measure, option in options if option is not None],
         }
 
+    def _unsaid_by(self, sentences: Mapping[int, tuple[str, ...]]) -> set[str]:
+        """The keys that differ between plans whose measures read alike."""
+        seen = defaultdict(set)
+        for point, words in sentences.items():
+            for key, value in self._changes_at(point).items():
+                seen[key, words].add(value)
+        return {key for (key, _), values in seen.items() if len(values) > 1}
+
     def _report(self, record: Record) -> dict[str, Any]:
         standing, goal = self._standing(record), self._goal
         fresh = {point: record.sample(point, self._fresh) for point in (0, *standing.finalists)}
@@ -126,23 +140,31 @@ class _SearchStudy(Study):
         best = next((p for p in allowed if goal.is_met(fresh[p])), allowed[0] if allowed else None)
         samples = {p: fresh[p] for p in standing.finalists}
         samples |= {p: sample for p, sample in sorted(standing.rough.items()) if p not in samples}
+        said = {p: tuple(m.sentence() for m in self.scenario_at(p).measures) for p in samples}
+        unsaid = self._unsaid_by(said)
         report = {
             "aim": self._search.aim,
             "outcome": goal.outcome,
             "budget": goal.budget,
+            "stocks": dict(goal.stocks),
             "beds": dict(goal.beds),
             "spent": len(record),
             "exhaustive": (self.points - 1 + self._may_do_nothing) * self.scenario.replicates,
             "best": best,
-            "baseline": {"outcomes": means(fresh[0])},
+            "baseline": {"outcomes": levels(fresh[0])},
             "plans": [
                 {
                     "point": point,
-                    "measures": [m.sentence() for m in self.scenario_at(point).measures],
+                    "measures": list(said[point]),
+                    "details": [
+                        axes.described({key: value}, self.scenario)
+                        for key, value in self._changes_at(point).items()
+                        if key in unsaid
+                    ],
                     "changes": dict(self._changes_at(point)),
                     "is_finalist": point in fresh,
                     "replicates": len(sample["infections"]),
-                    "outcomes": means(sample),
+                    "outcomes": levels(sample),
                     "differences": means(sample, less=fresh[0]) if point in fresh else None,
                     "is_feasible": not goal.excess(sample),
                     "on_frontier": point in frontier,

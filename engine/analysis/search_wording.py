@@ -24,7 +24,7 @@ def findings(report: dict[str, Any], currency: str) -> list[str]:
 
 
 def _about(best: dict[str, Any], report: dict[str, Any], currency: str) -> Iterator[str]:
-    what = "; ".join(best["measures"]) or "no response at all"
+    what = "; ".join([*best["measures"], *best["details"]]) or "no response at all"
     if report["aim"] != "beds":
         yield f"The plan found with the fewest {report['aim']}: {what}."
     elif best["share_within_beds"] >= SURE:
@@ -37,7 +37,12 @@ def _about(best: dict[str, Any], report: dict[str, Any], currency: str) -> Itera
         cost = amount(best["outcomes"]["response_cost"]["mean"])
         limit = "" if report["budget"] is None else f", of a budget of {amount(report['budget'])}"
         yield f"Beside no response it brings {changes}. It costs {cost} {currency}{limit}."
-    if best["share_within_beds"] is not None:
+        for name, stock in report["stocks"].items():
+            used = amount(best["outcomes"][name]["mean"])
+            yield f"It uses {used} of the {stock:,} {name} in stock."
+    if best["share_within_beds"] == 0:
+        yield "Beds run out in every replicate."
+    elif best["share_within_beds"] is not None:
         yield f"Beds suffice in {share_of_replicates(best['share_within_beds'])}."
 
 

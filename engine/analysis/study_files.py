@@ -17,7 +17,8 @@ def write_table(report: dict[str, Any], path: Path) -> None:
             _row(each, dict(zip(keys, each["values"], strict=True))) for each in report["points"]
         ]
     else:
-        rows = [_row(plan, _about(plan, report)) for plan in report["plans"]]
+        unset = dict.fromkeys(key for plan in report["plans"] for key in plan["changes"])
+        rows = [_row(p, _about(p, report) | unset | p["changes"]) for p in report["plans"]]
     write_csv(path, [inert(key) for key in rows[0]], (map(_cell, row.values()) for row in rows))
 
 

@@ -9,6 +9,7 @@ from typing import Any, Self
 from pydantic import model_validator
 
 from engine.analysis import axes, phrases
+from engine.analysis.estimates import levels
 from engine.analysis.figures import FIGURES, MONEY
 from engine.analysis.study import Done, Record, Sample, Study, Trial, means, require_few_points
 from engine.errors import InputError, Problem, suggestion
@@ -98,7 +99,7 @@ class _SweepStudy(Study):
                 {
                     "point": point,
                     "values": list(self._grid[point]),
-                    "outcomes": means(sample),
+                    "outcomes": levels(sample),
                     "differences": means(sample, less=samples[0]),
                 }
                 for point, sample in enumerate(samples)

@@ -12,6 +12,7 @@ from engine.results.results import Results
 from engine.results.wording import day_name
 from engine.scenario.introductions import IndexCases
 from engine.scenario.lookup import numbered
+from engine.scenario.naming import label
 from engine.scenario.presets import PRESETS
 from engine.scenario.resources import Costs
 from engine.scenario.words import counted, joined, layer_names
@@ -65,10 +66,14 @@ def _start(results: Results) -> Iterator[list[str]]:
         yield ["Imported cases", f"{amount}{span}, from {first}", ENTERED]
     for name, layer in scenario.layers.items():
         settings = layer.model_dump(exclude_none=True, exclude={"holidays"})
-        said = [f"{key.replace('_', ' ')}: {value}".lower() for key, value in settings.items()]
+        said = [f"{label(key).lower()}: {_setting(value)}" for key, value in settings.items()]
         said += [counted(len(layer.holidays), "holiday")] if layer.holidays else []
         if said:
-            yield [f"Contact in {layer_names([name])}", ", ".join(said), ENTERED]
+            yield [f"Contact in {layer_names([name])}", "; ".join(said), ENTERED]
+
+
+def _setting(value: float | bool) -> str:
+    return ("no", "yes")[value] if isinstance(value, bool) else f"{value:g}"
 
 
 def _first_cases(cases: IndexCases, population: Population) -> str:

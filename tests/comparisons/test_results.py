@@ -25,12 +25,18 @@ def test_the_api_and_the_csv_have_the_difference_of_direct_runs(pair, town, api)
     assert float(row["difference"]) == expected
 
 
-def test_the_briefing_tells_the_findings_of_the_page(pair, api, pages):
+def test_the_briefing_tells_the_findings_of_the_page_and_what_each_ran_on(pair, api, pages):
+    older = reports.runs_of(pair)[1]
+    older.summary["provenance"]["versions"] = {"simid": "0.0.7"}
+    older.save(update_fields=["summary"])
     pdf = PdfReader(io.BytesIO(api().get(route(pair, "downloads/briefing/")).getvalue()))
     averted = pages.get(page(pair)).context["rows"][1].cells[1].figure
     front = " ".join(pdf.pages[0].extract_text().split())
     assert ("Town" in front, f"{averted} fewer infections" in front) == (True, True)
     assert f"{averted} fewer infections" in pages.get(page(pair)).text
+    last = " ".join(pdf.pages[-1].extract_text().split())
+    assert f"numpy {np.__version__}" in last
+    assert "(A); simid 0.0.7 (B)" in last
 
 
 def test_maps_and_curves_line_up_by_date(make, users, town, api):

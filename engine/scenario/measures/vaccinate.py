@@ -14,7 +14,7 @@ from engine.scenario.measures.shared.line import Line
 from engine.scenario.measures.shared.measure import FROM_DAY_1, Action, Measure, Together
 from engine.scenario.measures.shared.medicine import UNLIMITED, Benefits, Store, Supply
 from engine.scenario.measures.shared.tracing import Tracer, Tracing
-from engine.scenario.words import percent
+from engine.scenario.words import joined, percent
 from engine.schema.section import refuse, under
 from engine.schema.values import Count, Days, Delay, Number, Share
 
@@ -89,8 +89,17 @@ class Vaccinate(Supply, Dose, Measure):
         pace += "" if self.daily_per_100000 is None else ", at a daily rate by age,"
         efficacy = percent((self.second_dose or self).efficacy)
         doses = "two doses" if self.second_dose else "one dose"
-        people = self.taking_part(nouns[self.strategy])
+        people = self.taking_part(nouns[self.strategy]) + self._who_first()
         return f"Vaccinate {size}{people}{pace} with {doses} ({efficacy} against infection)"
+
+    def _who_first(self) -> str:
+        if not self.priority:
+            return ""
+        first, *others = (
+            group.whom() + (f" at {joined(group.places)}" if group.places else "")
+            for group in self.priority
+        )
+        return f" ({', then '.join([f'{first} first', *others])})"
 
     def plan(self, desk: Desk) -> Action:
         vaccine, age = _Vaccine(self, desk), desk.folk.population.people.age

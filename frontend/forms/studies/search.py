@@ -86,7 +86,9 @@ class SearchForm(StudyForm):
         kinds = {measure.kind for measure in scenario.measures}
         stocks = {name: label for kind, (name, label) in _STOCKS.items() if kind in kinds}
         for name, label in stocks.items():
-            help_text = "Left empty, there is no limit."
+            help_text = (
+                "Measures with no stock of their own share it. Left empty, there is no limit."
+            )
             self.fields[name] = KeyField(name, label, unit=name, help_text=help_text)
         self.fields["replicates"].help_text = "For each finalist. Poor plans get only a few."
         self.goals = [self[name] for name in ("aim", "budget", *stocks, "replicates")]

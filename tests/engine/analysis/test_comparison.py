@@ -37,21 +37,22 @@ def test_a_plan_with_no_effect_differs_by_exactly_nothing(measure):
     assert "exactly the same results" in summary["findings"][0]
 
 
-@pytest.mark.parametrize("is_paired", [True, False])
-def test_intervals_cover_a_known_difference_19_times_in_20(is_paired):
+def test_intervals_cover_a_known_difference_19_times_in_20():
     # 60 couples, each with one case for 5 days. Halving the hours takes 0.9 ** 5 to 0.9 ** 2.5.
     truth = 60 * (0.9**5 - 0.9**2.5)
-    couples, keys = pairs(60), {"days": 6, "index_cases": [{"count": 60, "area": "first"}]}
-    baseline = run(couples, replicates=4000, **keys).outcomes()["infections"]
-    plan = run(couples, replicates=4000, measures=HALVED, seed=2 - is_paired, **keys)
-    found = [
-        estimates.differences(own, theirs, is_paired=is_paired).estimate()
-        for own, theirs in zip(
-            plan.outcomes()["infections"].reshape(400, 10), baseline.reshape(400, 10), strict=True
-        )
-    ]
-    covered = np.mean([each["low"] <= truth <= each["high"] for each in found])
-    assert covered == pytest.approx(0.95, abs=3 * np.sqrt(0.95 * 0.05 / 400))
+    keys = {"days": 6, "replicates": 4000, "index_cases": [{"count": 60, "area": "first"}]}
+    baseline, plan = (
+        run(pairs(60), measures=measures, **keys).outcomes()["infections"].reshape(400, 10)
+        for measures in ([], HALVED)
+    )
+    # Unpaired, each ten meet another ten's baseline, whose luck is their own.
+    for is_paired, baselines in ((True, baseline), (False, np.roll(baseline, 1, axis=0))):
+        found = [
+            estimates.differences(own, theirs, is_paired=is_paired).estimate()
+            for own, theirs in zip(plan, baselines, strict=True)
+        ]
+        covered = np.mean([each["low"] <= truth <= each["high"] for each in found])
+        assert covered == pytest.approx(0.95, abs=3 * np.sqrt(0.95 * 0.05 / 400))
 
 
 def test_intervals_are_students_and_welchs():
@@ -158,3 +159,30 @@ def test_areas_are_matched_by_id():
 def test_amounts_keep_three_figures():
     shown = [phrases.amount(each) for each in (0, 0.0449, 7.25001, 999.7, 123_456, 999_999, -2.5e9)]
     assert shown == ["0", "0.045", "7.3", "1,000", "123,000", "1 million", "−2.5 billion"]
+
+
+@pytest.mark.parametrize(
+    ("figures", "words"),
+    [
+        ((188.2e6, 188.1e6, 188.3e6), "188.2 million USD (188.1 million to 188.3 million)"),
+        ((1203, 1202, 1204), "1,203 USD (1,202 to 1,204)"),
+        ((1204, 1100, 1308), "1,200 USD (1,100 to 1,310)"),
+        ((188e6, 188e6 - 1, 188e6 + 1), "188 million USD"),
+        ((5, None, None), "5 USD"),
+    ],
+)
+def test_an_intervals_ends_never_read_alike(figures, words):
+    estimate = dict(zip(("mean", "low", "high"), figures, strict=True))
+    assert phrases.with_interval(estimate, "USD") == words
+
+
+def test_a_plan_that_never_wins_is_said_to_lose_or_to_tie():
+    keys = {"index_cases": named(0), "replicates": 2}
+    stopped, free, dear = (
+        run(pairs(1), CERTAIN, measures=[{"kind": "reduce"} | each], **keys)
+        for each in ({"by": 1}, {"by": 0}, {"by": 1, "cost_per_day": 5})
+    )
+    summary = Comparison([stopped, free, dear]).summary()
+    assert summary["findings"][1].startswith("It has more infections in every replicate, and")
+    assert summary["findings"][3].startswith("It has the same number of infections in every")
+    assert table(summary)[1].cells[1].remark == "higher in every replicate"

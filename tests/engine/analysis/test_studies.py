@@ -2,14 +2,15 @@ import json
 
 import numpy as np
 import pytest
+from scipy import stats
 
 from engine import InputError, Scenario, search, simulate, sweep
-from engine.analysis import axes
+from engine.analysis import axes, estimates
 from engine.analysis.schedule import representative_order, schedule
 from engine.analysis.search import Search
 from engine.analysis.study import Trial
 from engine.analysis.sweep import Sweep, of_delay
-from tests.samples import CERTAIN, crowd, named, network, pairs, scenario_values
+from tests.samples import CERTAIN, NO_SPREAD, crowd, named, network, pairs, scenario_values
 
 TOWN = crowd(300, 4, [10, 40, 70] * 100)
 # One more person is infected on each day until it is cut.
@@ -57,6 +58,7 @@ def test_each_point_is_the_run_of_its_draft_on_any_number_of_workers():
     ]
     draft = study.scenario_at(3)
     assert draft.measures[0].priority[0].ages == ("65+",)
+    assert draft.measures[0].sentence().startswith("Vaccinate people (people aged 65+ first) with")
     infections = simulate(draft, TOWN).outcomes()["infections"]
     assert report["points"][3]["outcomes"]["infections"]["mean"] == pytest.approx(infections.mean())
 
@@ -85,7 +87,7 @@ def test_values_as_people_write_them(given, values):
         ({"measures[2].days": "1; 2"}, "no such value"),
         ({"measures[1].dayz": "1; 2"}, "Did you mean 'days'"),
         ({"measures[1].by": "0.5; 1.5; 1"}, r"vary.measures\[1\].by: 1.5 cannot be used. Enter a"),
-        ({"index_cases[1].count": "1; 999"}, "With Index cases 1 count 999"),
+        ({"index_cases[1].count": "1; 999"}, "With Number of index cases = 999"),
         ({"days": "1 to 30 by 1", "measures[1].days": "1 to 30 by 1"}, "900 variants. At most 500"),
         ({"days": "1 to 60 by 1"}, "60,000 replicates"),
     ],
@@ -95,11 +97,41 @@ def test_a_sweep_is_checked_before_it_starts(vary, why):
         Sweep.checked({"vary": vary}).on(scenario(measures=[CUT], replicates=1000), TOWN)
 
 
-def test_every_choice_that_a_form_offers_can_be_set():
-    plan = scenario({"preset": "covid-19"}, measures=[CUT, {"kind": "quarantine"}])
-    for choice in axes.choices(plan):
-        value = choice.value if choice.value is not None else 7
-        assert Scenario.from_dict(axes.changed(plan.to_dict(), {choice.key: value}))
+def test_every_choice_that_a_form_offers_can_be_changed_and_has_its_own_name():
+    vaccine = {"kind": "vaccinate", "efficacy": 0.5}
+    plan = scenario(
+        {"immune_count": 20},
+        beds={"ward": 9},
+        index_cases=[{"count": 1}, {"count": 2}],
+        measures=[
+            vaccine | {"second_dose": {"efficacy": 0.8, "after_days": 21}},
+            vaccine | {"strategy": "ring"},
+            vaccine | {"before_outbreak": True},
+            {"kind": "quarantine"},
+            {"kind": "treat", "who": "contacts"},
+        ],
+    )
+    offered, values = axes.choices(plan), plan.to_dict()
+    for choice in offered:
+        other = 0.25 if isinstance(choice.value, float) else (choice.value or 0) + 1
+        assert Scenario.from_dict(axes.changed(values, {choice.key: other})) != plan
+    labels = {choice.key: choice.label for choice in offered}
+    assert len(set(labels.values())) == len(offered)
+    assert [key[:11] for key in labels if "tracing" in key] == ["measures[2]", "measures[5]"]
+    assert [labels[key] for key in ("days", "beds.ward", "index_cases[2].count")] == [
+        *("Days simulated", "Free ward beds", "Number of index cases (no. 2)")
+    ]
+
+
+def test_no_count_has_an_interval_below_nothing_but_a_difference_may():
+    assert estimates.estimate([0, 0, 9])["low"] < 0
+    assert estimates.levels({"deaths": [0, 0, 9]})["deaths"] == pytest.approx(
+        {"mean": 3, "low": 0, "high": 3 + 3 * 4.302653}
+    )
+    plan = scenario(NO_SPREAD | {"fatality": 0.5}, replicates=3, index_cases=[{"count": 1}])
+    first, last = sweep(plan, {"disease.fatality": "0; 0.5"}, population=TOWN)["points"]
+    assert first["outcomes"]["deaths"]["mean"] == 0 < last["outcomes"]["deaths"]["mean"] < 1
+    assert last["differences"]["deaths"]["low"] < last["outcomes"]["deaths"]["low"] == 0
 
 
 def test_the_budget_decides_along_a_chain():
@@ -132,7 +164,11 @@ def test_the_cheapest_plan_within_the_beds_and_the_most_within_the_stock():
         return next(p for p in report["plans"] if p["point"] == report["best"])["changes"]
 
     assert best_count(aim="beds") == {"measures[1].count": 12}
-    assert best_count(aim="admissions", doses=9) == {"measures[1].count": 8}
+    # A campaign with no stock of its own gives what there is. One with its own must stay within.
+    shared = search(plan, {"measures[1].count": "4; 20"}, doses=9, population=pairs(20))
+    assert "It uses 9 of the 9 doses in stock." in shared["findings"]
+    own = search(plan, {"measures[1].stock": "4; 8; 12"}, doses=9, population=pairs(20))
+    assert "Measure 1 (vaccinate): stock at the start = 8." in own["findings"][0]
     with pytest.raises(InputError, match="aim: Nobody dies"):
         best_count(aim="deaths")
 
@@ -149,12 +185,17 @@ def test_a_search_comes_within_2_percent_of_the_best_with_a_quarter_of_the_repli
     assert report["spent"] == sum(len(trial.replicates) for trial, _ in done) == study.size
     assert report["spent"] <= 60 * 60 / 4
 
-    # The affordable plans in full, on replicates that the search never saw.
-    truth = {
-        point: np.mean(study.run(Trial(point, list(range(201, 261))))["infections"])
-        for point in range(1, study.points)
-        if study.scenario_at(point).measures[0].days <= 20
-    }
+    def unseen(point, count):
+        """Infections in replicates that the search never ran."""
+        return np.array(study.run(Trial(point, list(range(201, 201 + count))))["infections"])
+
+    # Every affordable plan in full, unless ten put it over five standard errors behind the margin.
+    margin, truth = 1.02 * unseen(report["best"], 10), {}
+    for point in range(1, study.points):
+        if study.scenario_at(point).measures[0].days <= 20:
+            behind = unseen(point, 10) - margin
+            if behind.mean() <= 5 * stats.sem(behind):
+                truth[point] = unseen(point, 60).mean()
     assert truth[report["best"]] <= 1.02 * min(truth.values())
     assert sum(each <= 1.02 * min(truth.values()) for each in truth.values()) <= 4
 
