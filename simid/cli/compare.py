@@ -27,7 +27,8 @@ def compare(files: list[Path], out: Path, workers: int, no_response: bool, brief
     if briefing:
         from engine.documents.briefing import write_briefing
 
-        write_briefing(comparison, out / "briefing.pdf")
+        region = Path(scenarios[0].population or "").name
+        write_briefing(comparison, out / "briefing.pdf", region=region)
     click.echo(_headline(comparison.summary()))
     click.echo(f"Results are in {out}")
 

@@ -27,6 +27,9 @@ _vary = click.option(
     metavar="KEY=VALUES",
     help="Such as 'measures[1].start.day=10 to 50 by 10' or 'measures[1].days=14; 28'.",
 )
+_out = click.option(
+    "--out", type=options.PATH, metavar="DIR", help="The folder to write. Not for an estimate."
+)
 _estimate = click.option("--estimate", is_flag=True, help="Only say how long it would take.")
 
 
@@ -35,7 +38,7 @@ _estimate = click.option("--estimate", is_flag=True, help="Only say how long it 
 @_vary
 @click.option("--delay", type=int, metavar="N", help="What each day of delay costs, for measure N.")
 @click.option("--outcome", default="infections", show_default=True, help="The one to plot.")
-@options.out
+@_out
 @options.workers
 @_estimate
 def sweep(
@@ -62,10 +65,12 @@ def sweep(
 @click.option("--budget", metavar="AMOUNT", help="The most that the response may cost.")
 @click.option("--doses", metavar="N", help="The stock of vaccine.")
 @click.option("--courses", metavar="N", help="The stock of drugs.")
-@options.out
+@_out
 @options.workers
 @_estimate
-def search(scenario_file: Path, out: Path, workers: int, estimate: bool, **keys: Any) -> None:
+def search(
+    scenario_file: Path, out: Path | None, workers: int, estimate: bool, **keys: Any
+) -> None:
     """Find the best plan among variants of a scenario's measures."""
     from engine.analysis.search import Search
 
@@ -73,12 +78,18 @@ def search(scenario_file: Path, out: Path, workers: int, estimate: bool, **keys:
 
 
 def _carry_out(
-    plan: "Sweep | Search", scenario: "engine.Scenario", out: Path, workers: int, estimate: bool
+    plan: "Sweep | Search",
+    scenario: "engine.Scenario",
+    out: Path | None,
+    workers: int,
+    estimate: bool,
 ) -> None:
     from engine.analysis.phrases import duration
     from engine.answers import carry_out
     from engine.simulation import population_of
 
+    if out is None and not estimate:
+        raise click.UsageError("Name a folder for the results with --out, or ask for --estimate.")
     study = plan.on(scenario, population_of(scenario))
     size = f"{study.points:,} variants, {study.size:,} replicates"
     click.echo(f"{size}: {duration(study.estimate(workers))}.", err=not estimate)
