@@ -16,6 +16,13 @@ def size_in_words(kind: str, estimate: dict[str, Any]) -> dict[str, str]:
     }
 
 
+def size_in_a_sentence(estimate: dict[str, Any]) -> str:
+    time, workers = _duration(estimate["seconds"]), counted(estimate["workers"], "free worker")
+    return (
+        f"Pricing a delay takes {estimate['replicates']:,} replicates: {time.lower()} on {workers}."
+    )
+
+
 def _duration(seconds: float) -> str:
     if seconds < 5:
         return "A few seconds"

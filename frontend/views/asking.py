@@ -1,12 +1,12 @@
 """Asking for a sweep or a search, and starting it."""
 
 import hashlib
+from contextlib import suppress
 from typing import Any
 
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
-from django.views.decorators.http import require_POST
 
 from accounts.authentication import user_of
 from engine.analysis.study import LIMITS
@@ -15,13 +15,13 @@ from engine.scenario.scenario import Scenario
 from frontend.forms.studies.base import StudyForm
 from frontend.forms.studies.search import SearchForm
 from frontend.forms.studies.sweep import SweepForm
-from frontend.study_size import size_in_words
+from frontend.study_size import size_in_a_sentence, size_in_words
 from jobs.control import QueueDownError
 from simulations import access
 from simulations.access import Right
 from simulations.models import Simulation
 from studies import lifecycle, questions
-from studies.models import Kind
+from studies.models import Kind, population_of
 from studies.questions import Question
 
 _FORMS: dict[str, type[StudyForm]] = {Kind.SWEEP: SweepForm, Kind.SEARCH: SearchForm}
@@ -49,16 +49,45 @@ def ask(request: HttpRequest, pk: int, kind: str) -> HttpResponse:
     return render(request, f"frontend/studies/{kind}_form.html", context)
 
 
-@require_POST
 def delay(request: HttpRequest, pk: int, measure: int) -> HttpResponse:
-    return start_delay(request, access.simulation_for(user_of(request), Right.COPY, pk), measure)
-
-
-def start_delay(request: HttpRequest, simulation: Simulation, measure: int) -> HttpResponse:
+    """It starts only with the seal of an estimate. Without one, it shows the estimate."""
+    user = user_of(request)
+    simulation = access.simulation_for(user, Right.COPY, pk)
     try:
-        return redirect("study", lifecycle.price_delay(user_of(request), simulation, measure).pk)
+        if request.POST.get("start") == _seal_of_delays(simulation):
+            return redirect("study", lifecycle.price_delay(user, simulation, measure).pk)
+        context = _delay_context(simulation, measure) | {
+            "sentence": Scenario.from_dict(simulation.scenario).measures[measure - 1].sentence(),
+            "has_changed": "start" in request.POST,
+        }
+        return render(request, "frontend/studies/delay_form.html", context)
     except InputError as error:
         messages.error(request, " ".join(problem.message for problem in error.problems))
     except QueueDownError as error:
         messages.error(request, str(error))
-    return redirect("simulation", simulation.pk)
+    return redirect("simulation", pk)
+
+
+def delay_size(request: HttpRequest, pk: int) -> HttpResponse:
+    """Shown beside the buttons before any is pressed. One measure's stands for all."""
+    simulation = access.simulation_for(user_of(request), Right.COPY, pk)
+    for measure in range(1, len(simulation.scenario["measures"]) + 1):
+        with suppress(InputError):  # its own button will say why
+            context = _delay_context(simulation, measure)
+            return render(request, "frontend/studies/delay_size.html", context)
+    return HttpResponse()
+
+
+def _delay_context(simulation: Simulation, measure: int) -> dict[str, Any]:
+    estimate = questions.estimate(Question.of_delay(simulation, measure))
+    return {
+        "simulation": simulation,
+        "size": size_in_words(Kind.SWEEP, estimate),
+        "in_a_sentence": size_in_a_sentence(estimate),
+        "seal": _seal_of_delays(simulation),
+        "limits": LIMITS,
+    }
+
+
+def _seal_of_delays(simulation: Simulation) -> str:
+    return f"{simulation.revision}-{population_of(simulation).pk}"

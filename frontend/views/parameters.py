@@ -19,7 +19,6 @@ from engine.scenario.scenario import Scenario
 from frontend.forms.editor.form import ScenarioForm
 from frontend.forms.editor.layout import layout
 from frontend.forms.editor.rearranging import rearranged
-from frontend.views.asking import start_delay
 from frontend.views.context import page_context
 from frontend.views.studies import studies_context
 from jobs.control import QueueDownError
@@ -133,6 +132,6 @@ def _save(request: HttpRequest, form: ScenarioForm, draft: Simulation | None) ->
     if action in ("sweep", "best-plan"):
         return redirect(action, draft.pk)
     if delay := re.fullmatch(r"delay:(\d{1,4})", action or "", re.ASCII):
-        return start_delay(request, draft, int(delay[1]))
+        return redirect("delay", draft.pk, int(delay[1]))
     messages.success(request, "Saved as a new draft." if action == "save-as" else "Draft saved.")
     return redirect("edit", draft.pk)

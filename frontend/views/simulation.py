@@ -25,7 +25,7 @@ def show(request: HttpRequest, pk: int) -> HttpResponse:
         return redirect("edit", pk)
     context |= inputs_context(Scenario.from_dict(simulation.scenario), simulation.population)
     context |= studies_context(request, simulation)
-    return render(request, "frontend/studies/while_waiting.html", context)
+    return render(request, "frontend/waiting.html", context)
 
 
 def progress(request: HttpRequest, pk: int) -> HttpResponse:

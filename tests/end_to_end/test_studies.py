@@ -26,6 +26,8 @@ def test_from_a_draft_through_each_kind_of_study_to_a_new_draft(server, sign_in)
 
     page.goto(draft)
     page.get_by_role("button", name="What does each day of delay cost?").click()
+    expect(page.get_by_role("status")).to_contain_text("Ready to start")
+    page.get_by_role("button", name="Start").click()
     expect(page.get_by_role("region", name="Findings")).to_contain_text("each day of delay brings")
     expect(marks).to_have_count(8)
 

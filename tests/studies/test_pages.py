@@ -66,7 +66,9 @@ BY = {"first": "measures[1].by"}
     ],
 )
 def test_an_error_is_beside_its_field(pages, draft, page, typed, field, words):
-    form = pages.post(f"/simulations/{draft.pk}/{page}/", typed).context["form"]
+    refused = pages.post(f"/simulations/{draft.pk}/{page}/", typed)
+    form = refused.context["form"]
+    assert "This cannot start yet" in refused.text
     assert list(form.errors) == [field]
     assert words in form.errors[field][0]
     assert {name: form[name].value() for name in typed if "optional" not in name}.items() <= (
@@ -96,12 +98,25 @@ def test_every_part_of_the_best_plan_form_reaches_the_search(pages, draft, queue
     assert page["finalists"][0]["name"] == "No response"
 
 
-def test_one_click_in_the_editor_saves_the_draft_and_prices_a_delay(pages, draft, users, queue):
-    address = submit(pages, f"/simulations/{draft.pk}/edit/", action="delay:1", days="9").url
+def test_a_delay_starts_in_one_click_but_never_before_its_estimate(pages, draft, users, queue):
+    home = f"/simulations/{draft.pk}/"
+    before_the_edit = pages.get(home + "delay/").context["seal"]
+    asking = submit(pages, home + "edit/", action="delay:1", days="9").url
+    assert pages.get(asking).context["size"]["Replicates in all"] == "24"  # 8 delays, 3 of each
+    assert "It has changed" in pages.post(asking, {"start": before_the_edit}).text
+    assert "Ready to start" in pages.post(asking).text
+    assert not Study.objects.exists()
+
+    beside_the_button = pages.get(home + "delay/")
+    assert "takes 24 replicates" in beside_the_button.text
+    [address] = {
+        pages.post(asking, {"start": beside_the_button.context["seal"]}).url for _ in range(2)
+    }
     study = Study.objects.get()
     assert (study.scenario["days"], study.is_stale) == (9, False)
-    assert pages.post(f"/simulations/{draft.pk}/delay/1/").url == address
-    assert "no measure 2" in pages.post(f"/simulations/{draft.pk}/delay/2/", follow=True).text
+    assert "no measure 2" in pages.post(home + "delay/2/", follow=True).text
+    assert "So will its 1 study" in pages.get(home + "delete/").text
+    assert 'aria-current="true">Simulations' in pages.get(address).text
 
     control.fail(study.job, "The disk is full.")
     draft.refresh_from_db()

@@ -3,8 +3,8 @@ from studies.questions import Question
 from tests.simid.routes import EDITORS, MANAGERS, OWNER, USERS, VIEWERS, routes
 
 ROUTES = {
-    **routes("sweep best-plan", GET_POST=EDITORS),
-    **routes("delay study-draft api:study-draft", POST=EDITORS),
+    **routes("sweep best-plan delay delay-size", GET_POST=EDITORS),
+    **routes("study-draft api:study-draft", POST=EDITORS),
     **routes("study study-progress", GET_POST=VIEWERS),
     **routes("cancel-study api:study-cancel", POST=OWNER),
     **routes("delete-study", GET_POST=OWNER),
