@@ -1,0 +1,158 @@
+"""Setting records against a population: its areas and schools, and what falls outside them."""
+
+import datetime
+from collections import Counter
+from collections.abc import Iterable
+from enum import IntEnum
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.errors import InputError, listing
+from engine.observed.counts import CELL, Observed
+from engine.observed.dates import NO_DATE
+from engine.observed.names import Names, folded, is_unstated
+from engine.observed.records import Records
+from engine.population.parts import NONE
+from engine.population.population import Population
+
+
+class _Elsewhere(IntEnum):
+    """In place of an area's number."""
+
+    UNSTATED = NONE
+    UNCLEAR = -2  # in the region, but in one of several areas
+    OUTSIDE = -3
+    SUBTOTAL = -4
+
+
+def area_names(population: Population) -> Names:
+    areas = population.areas
+    return Names(zip(range(len(areas.id)), areas.id.tolist(), areas.name.tolist(), strict=True))
+
+
+def _school_names(population: Population) -> Names:
+    places = population.places
+    numbers = np.flatnonzero(places.kind == "school")
+    ids, names = places.id[numbers].tolist(), places.name[numbers].tolist()
+    return Names(zip(numbers.tolist(), ids, names, strict=True))
+
+
+def match(records: Records, population: Population) -> Observed:
+    notes = list(records.notes)
+    dates, areas, schools, ages, given = zip(*records.rows, strict=True)
+    date, count = np.array(dates), np.array(given, np.float64)
+    area = _areas(records, population, areas, notes)
+    school = _joined(_school_names(population), schools, "school", notes)
+    is_dated, is_inside = date != NO_DATE, area > _Elsewhere.OUTSIDE
+    kept = is_dated & is_inside
+    if not kept.any():
+        raise InputError(
+            f"None of the areas is in this region: {listing(sorted(set(areas) - {''}), 5)}. "
+            "Use the region's ids or names, or read the file without its areas."
+        )
+    for names, lost, what in (
+        (areas, area == _Elsewhere.OUTSIDE, "Not areas of this region, so left out"),
+        (areas, area == _Elsewhere.SUBTOTAL, "Left out as totals of areas that are also listed"),
+        (areas, area == _Elsewhere.UNCLEAR, "More than one area, so counted but not mapped"),
+        (schools, kept & (school < NONE), "Not one school of this region, so counted without it"),
+    ):
+        if lost.any():
+            notes.append(f"{what}: {_tally(names, count, lost)}.")
+
+    first = int(date[kept].min())
+    periods = (int(date[kept].max()) - first) // records.period_days + 1
+    bands = sorted(set(ages) - {""}, key=lambda band: (len(band.split("-")[0].rstrip("+")), band))
+    cells = np.zeros(int(kept.sum()), CELL)
+    cells["period"] = (date[kept] - first) // records.period_days
+    cells["area"], cells["school"] = np.maximum(area[kept], NONE), np.maximum(school[kept], NONE)
+    band_number = {band: number for number, band in enumerate(bands)}
+    cells["age"] = np.array([band_number.get(band, NONE) for band in ages])[kept]
+    cells["count"] = count[kept]
+    counts, by_area = _sums(cells, periods, population, records.gaps_are_zero, notes)
+    if np.isnan(counts).all() and np.isnan(by_area).all():
+        raise InputError("Every count is blank or withheld. Give some that are known.")
+    return Observed(
+        records.counted,
+        datetime.date.fromordinal(first),
+        records.period_days,
+        counts,
+        by_area,
+        tuple(notes),
+        by_onset=records.by_onset,
+        cells=cells,
+        age_bands=tuple(bands),
+        undated=int(np.nansum(count[~is_dated & is_inside])),
+        outside_region=int(np.nansum(count[area == _Elsewhere.OUTSIDE])),
+    )
+
+
+def _areas(
+    records: Records, population: Population, cells: tuple[str, ...], notes: list[str]
+) -> NDArray[np.int64]:
+    if not len(population.areas.id):
+        if any(cells):
+            notes.append("This population has no areas, so every row counts towards its total.")
+        return np.full(len(cells), NONE)
+    area = _joined(area_names(population), cells, "area", notes)
+    groups = {folded(group) for group in population.areas.group.tolist()}
+    in_group = {cell: folded(cell) in groups for cell in set(cells)}
+    is_group = (area == _Elsewhere.OUTSIDE) & np.array([in_group[cell] for cell in cells])
+    listed = {folded(group) for group in population.areas.group[area[area >= 0]].tolist()}
+    for row in np.flatnonzero(is_group):
+        is_subtotal = not records.is_line_list and folded(cells[row]) in listed
+        area[row] = _Elsewhere.SUBTOTAL if is_subtotal else _Elsewhere.UNCLEAR
+    return area
+
+
+def _joined(names: Names, cells: Iterable[str], noun: str, notes: list[str]) -> NDArray[np.int64]:
+    numbers: dict[str, int] = {}
+    respelt = []
+    for cell in sorted(set(cells)):
+        found, is_respelt = names.find(cell)
+        if len(found) == 1:
+            numbers[cell] = next(iter(found))
+            if is_respelt:
+                respelt.append(f"'{cell}' as '{names.name_of[numbers[cell]]}'")
+        elif is_unstated(cell):
+            numbers[cell] = _Elsewhere.UNSTATED
+        else:
+            numbers[cell] = _Elsewhere.UNCLEAR if found else _Elsewhere.OUTSIDE
+    if respelt:
+        notes.append(f"Spelt differently, and read as the one {noun} like it: {listing(respelt)}.")
+    return np.array([numbers[cell] for cell in cells], np.int64)
+
+
+def _tally(names: tuple[str, ...], count: NDArray[np.float64], rows: NDArray[np.bool_]) -> str:
+    sums: Counter[str] = Counter()
+    for row in np.flatnonzero(rows):
+        sums[names[row]] += int(np.nan_to_num(count[row]))
+    return listing([f"'{name}' ({total:,})" for name, total in sums.most_common()])
+
+
+def _sums(
+    cells: NDArray[np.void],
+    periods: int,
+    population: Population,
+    gaps_are_zero: bool,
+    notes: list[str],
+) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """The region's counts and the areas'. A sum with an unknown part is unknown."""
+    at = (cells["area"], cells["period"])
+    sums = np.zeros((len(population.areas.id) + 1, periods))  # the last row has no area
+    np.add.at(sums, at, cells["count"])
+    is_given = np.full(sums.shape, gaps_are_zero)
+    is_given[at] = True
+    is_named = is_given[:-1].any(axis=1)
+    is_gap = ~is_given.any(axis=0) | ~is_given[:-1][is_named].all(axis=0)
+    counts = np.where(is_gap, np.nan, sums.sum(axis=0))
+    if is_gap.any():
+        notes.append(
+            f"Rows are missing for {is_gap.sum():,} of the {periods:,} dates, whose totals are "
+            "unknown. If a missing row means none, read the file with gaps as zero."
+        )
+    if (cells["area"] == NONE).all():
+        return counts, sums[:0]
+    if unnamed := int((~is_named & (population.people_by_area > 0)).sum()):
+        notes.append(f"The total leaves out the areas that the file never names: {unnamed:,}.")
+    return counts, np.where(is_given, sums, np.nan)[:-1]

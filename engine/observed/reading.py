@@ -1,0 +1,197 @@
+"""Reading daily or weekly counts, or a line list."""
+
+import datetime
+import math
+import os
+import re
+from collections import Counter
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from engine.errors import InputError, listing
+from engine.files.reading import read_table
+from engine.files.table import Column, Table, plain_name
+from engine.observed.ages import age_band
+from engine.observed.choices import NO_COLUMN, Choices, Each, UnclearError
+from engine.observed.columns import EXPECTED, ONSET, Layout, find_layout
+from engine.observed.counts import Observed
+from engine.observed.dates import ISO_WEEK, NO_DATE, read_dates, spoken
+from engine.observed.matching import area_names, match
+from engine.observed.records import Records, Row
+from engine.population.parts import MAX_PEOPLE
+from engine.population.population import Population
+
+MAX_YEARS = 20
+_SUPPRESSED = re.compile(r"[<≤]=?\s*\d+|suppressed|withheld|unknown|missing|nan|#n/a", re.I)
+_TOTAL = re.compile(r"(grand)?totals?|sum|all(ages|areas|schools)?")
+
+
+def read_observed(path: str | os.PathLike[str], population: Population, **choices: Any) -> Observed:
+    """`choices` are the fields of `Choices`, such as `counted`, `date_order` and `column`."""
+    return match(read_records(Path(path), population, Choices(**choices)), population)
+
+
+def read_records(path: Path, population: Population, choices: Choices) -> Records:
+    """The population serves only to recognise a column of areas under an unusual heading."""
+    if choices.column == NO_COLUMN:
+        choices = replace(choices, column=None, each="person")
+    chosen = [Column(name) for name in (choices.column, choices.date_column) if name]
+    table = read_table(path, [*EXPECTED, *chosen])
+    if not len(table):
+        raise InputError(f"{table.source} has a header but no rows. Add the observations.")
+    layout = find_layout(table, choices, area_names(population))
+    table.notes.insert(0, _columns_read(table, layout))
+    table = _without_totals(table, layout)
+    dates = read_dates(table, layout.date, choices.date_order)
+    _check_span(table, layout.date, dates)
+    each = _each(table, layout, dates, choices.each)
+    if each == "week-ending":
+        dates = [date and date - 6 for date in dates]
+    areas, schools, ages = (
+        table.texts(column, "") if column else [""] * len(table)
+        for column in (layout.area, layout.school, layout.age)
+    )
+    counts = _counts(table, layout, list(zip(dates, areas, schools, ages, strict=True)))
+    keys = zip(dates, areas, schools, _bands(ages, table.notes), strict=True)
+    sums: dict[tuple[int, str, str, str], float] = {}
+    for key, count in zip(keys, counts, strict=True):
+        sums[key] = sums.get(key, 0) + count
+    rows: list[Row] = [(*key, None if math.isnan(n) else n) for key, n in sorted(sums.items())]
+    date_heading = plain_name(table.heading(layout.date))
+    return Records(
+        counted=layout.counted,
+        period_days=7 if each.startswith("week") else 1,
+        is_line_list=layout.count is None,
+        gaps_are_zero=layout.count is None or choices.gaps_are_zero,
+        by_onset=layout.counted == "cases"
+        and any(plain_name(word) in date_heading for word in ONSET.split(", ")),
+        rows=tuple(rows),
+        notes=tuple(table.notes),
+    )
+
+
+def _columns_read(table: Table, layout: Layout) -> str:
+    columns = {
+        "dates": layout.date,
+        "counts": layout.count,
+        "areas": layout.area,
+        "schools": layout.school,
+        "ages": layout.age,
+    }
+    read = [f"{what} from '{table.heading(each)}'" for what, each in columns.items() if each]
+    shape = "a table of counts" if layout.count else "a line list, with one person in each"
+    return f"{len(table):,} rows were read as {shape}: {', '.join(read)}."
+
+
+def _without_totals(table: Table, layout: Layout) -> Table:
+    """Rows of totals would be counted twice, unless they are all that there is."""
+    for column in filter(None, (layout.date, layout.area, layout.school, layout.age)):
+        cells = table.texts(column, "")
+        totals = {cell for cell in set(cells) if _TOTAL.fullmatch(plain_name(cell))}
+        kept = [row for row, cell in enumerate(cells) if cell not in totals]
+        if totals and kept:
+            count, heading = len(cells) - len(kept), table.heading(column)
+            table.notes.append(f"Rows of totals under '{heading}' were left out: {count:,}.")
+            table = table.rows(kept)
+    return table
+
+
+def _check_span(table: Table, column: Column, dates: list[int]) -> None:
+    known = sorted(filter(None, dates))
+    if not known:
+        raise InputError(f"{table.source}: '{table.heading(column)}' has no dates. Fill them in.")
+    if known[-1] - known[0] > MAX_YEARS * 366:
+        middle = known[len(known) // 2]
+        stray = max(known[0], known[-1], key=lambda date: abs(date - middle))
+        message = f"with {_spoken(stray)}, the dates span over {MAX_YEARS} years. Correct it."
+        raise table.error(dates.index(stray), column, message)
+
+
+def _each(table: Table, layout: Layout, dates: list[int], chosen: Each | None) -> Each:
+    """What a row is about. Weeks must all start on the same day of the week."""
+    heading = plain_name(table.heading(layout.date))
+    has_iso_weeks = any(map(ISO_WEEK.fullmatch, set(table.texts(layout.date, ""))))
+    distinct = sorted(set(dates) - {NO_DATE})
+    gaps = np.diff(distinct)
+    says_weeks = has_iso_weeks or "week" in heading or bool(chosen and chosen.startswith("week"))
+    if chosen == "day" or not (says_weeks or (layout.count and len(gaps) and np.median(gaps) > 5)):
+        return "day"
+    usual = Counter(date % 7 for date in distinct).most_common(1)[0][0]
+    stray = next((date for date in distinct if date % 7 != usual), None)
+    if not says_weeks and layout.counted == "ill" and (stray or gaps.min() > 7):
+        return "day"  # a head count now and then
+    if stray:
+        weekday = datetime.date.fromordinal(usual + 7).strftime("%A")
+        message = (
+            f"{_spoken(stray)} is not a {weekday}, as other weeks' dates are. Counts must be of "
+            "single days or whole weeks: correct the date, or say that each row is a day."
+        )
+        raise table.error(dates.index(stray), layout.date, message)
+    if has_iso_weeks:
+        return "week-starting"
+    if chosen and chosen.startswith("week"):
+        return chosen
+    if not says_weeks and gaps.min() > 7:
+        question = f"{table.source}: the dates are weeks apart. What does each row count?"
+        answers = {
+            "day": "That day",
+            "week-starting": "The week from it",
+            "week-ending": "The week to it",
+        }
+        raise UnclearError("each", question, answers)
+    if re.search("start|begin|commenc|weekof", heading):
+        return "week-starting"
+    if "end" in heading or layout.counted == "ill":
+        return "week-ending"
+    table.notes.append(
+        "The counts are weekly, and each date was taken as its week's first day. If it is the "
+        "last, head the column 'week ending'."
+    )
+    return "week-starting"
+
+
+def _counts(table: Table, layout: Layout, keys: list[tuple[int, str, str, str]]) -> list[float]:
+    if layout.count is None:
+        return [1.0] * len(table)
+    heading = table.heading(layout.count)
+    if "cumul" in plain_name(heading):
+        raise InputError(f"{table.source}: '{heading}' is a running total. Give new counts.")
+    cells = ["x" if _SUPPRESSED.fullmatch(cell) else cell for cell in table.texts(layout.count, "")]
+    alone = replace(table, headings=[heading], columns=[cells], notes=[])
+    counts = alone.counts(layout.count, MAX_PEOPLE)
+    if missing := [str(table.row_numbers[row]) for row in np.flatnonzero(np.isnan(counts))]:
+        table.notes.append(
+            f"The count is blank or withheld, and so unknown, in row {listing(missing)}."
+        )
+    if len(set(keys)) < len(keys):
+        _refuse_repeats(table, counts)
+        table.notes.append("Rows with the same date, area, school and age were added up.")
+    elif layout.counted != "ill" and len(counts) > 9 and _only_rises(counts, keys):
+        table.notes.append("The counts never fall. Check that they are not running totals.")
+    return counts.tolist()
+
+
+def _only_rises(counts: Any, keys: list[tuple[int, str, str, str]]) -> bool:
+    steps = np.diff(counts[np.argsort([date for date, *_ in keys], kind="stable")])
+    return bool((steps >= 0).all() and steps.any())
+
+
+def _refuse_repeats(table: Table, counts: Any) -> None:
+    first_row: dict[tuple[str, ...], int] = {}
+    for row, cells in enumerate(zip(*table.columns, strict=True)):
+        if (first := first_row.setdefault(cells, row)) != row and counts[row] > 1:
+            raise table.error(row, None, f"it repeats row {table.row_numbers[first]}. Remove one.")
+
+
+def _bands(ages: list[str], notes: list[str]) -> list[str]:
+    bands = {cell: age_band(cell) for cell in set(ages)}
+    if unread := sum(bands[cell] is None for cell in ages):
+        notes.append(f"Rows whose age could not be read count as of no known age: {unread:,}.")
+    return [bands[cell] or "" for cell in ages]
+
+
+def _spoken(ordinal: int) -> str:
+    return spoken(datetime.date.fromordinal(ordinal))
