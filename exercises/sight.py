@@ -45,6 +45,7 @@ def common(exercise: Exercise, day: int | None = None) -> dict[str, Any]:
         "attempt": branch.number if branch else None,
         "day": day,
         "date": date and date.isoformat(),
+        "start_date": script.scenario.start_date and script.scenario.start_date.isoformat(),
         "stops": log.stops(entries),
         "modules": [
             {"number": number, **module.model_dump(mode="json")}
@@ -75,6 +76,7 @@ def of_team(exercise: Exercise, team: Team, day: int | None = None) -> dict[str,
         "series": region_wide(seen),
         "reported_by_age": dict(by_age),
         "beds": capacities(script.scenario, population),
+        "assumed_beds": [kind for kind, given in script.scenario.beds if given is None],
         "currency": script.scenario.costs.currency,
         "budget": course.budget(day),
         "spent": spent,
@@ -89,6 +91,11 @@ def reported_by_area(exercise: Exercise, team: Team, day: int | None = None) -> 
     if (branch := exercise.branch) is None:
         return {"day": None, "total": [], "recent": []}
     return by_area(_seen(branch, team, day_asked(branch, day))["new_reported_by_area"])
+
+
+def areas(exercise: Exercise) -> list[tuple[str, str, int]]:
+    """Each one's name, group and people, in the order of every list by area."""
+    return list(exercise.population.areas.values_list("name", "group", "people"))
 
 
 def by_area(daily: Any) -> dict[str, Any]:
