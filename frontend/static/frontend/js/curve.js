@@ -30,6 +30,7 @@ export class Curve {
    * A chart has a `label` and a `line`, in which null is a gap. It may have `bands` of quantiles, a
    * `second` line, a `limit` to rule across, days that are `unsure`, and `strips` of shares by day.
    * In place of one line it may have `layers`, each with a `line`, `bands` and a class's `name`.
+   * `bars` stand behind the lines. Its axis has no fractions if it `isWhole`, and reaches `atLeast`.
    */
   show(chart) {
     this.#chart = { strips: [], layers: [{ name: "", line: chart.line, bands: chart.bands }], ...chart };
@@ -50,9 +51,9 @@ export class Curve {
   #draw() {
     const { clientWidth: width, clientHeight: height } = this.#container;
     if (!this.#chart || !width) return;
-    const { label, layers, second, limit, unsure, strips } = this.#chart;
-    const largest = Math.max(...layers.map(({ line, bands }) => Math.max(...(bands?.high ?? line))), ...(second ?? []), limit ?? 0);
-    const frame = (this.#frame = makeFrame(width, height, layers[0].line.length - 1, largest, strips.length, layers[0].bands ? 1 : 0));
+    const { label, layers, second, limit, unsure, strips, bars = [], isWhole, atLeast = 0 } = this.#chart;
+    const largest = Math.max(...layers.map(({ line, bands }) => Math.max(...(bands?.high ?? line))), ...(second ?? []), ...bars, limit ?? 0, atLeast);
+    const frame = (this.#frame = makeFrame(width, height, layers[0].line.length - 1, largest, strips.length, layers[0].bands || isWhole ? 1 : 0));
     const { x, y, lastDay, foot } = frame;
     const point = (value, day) => `${x(day).toFixed(1)},${y(value).toFixed(1)}`;
     const band = (name, below, above) => (below ? svg("polygon", { class: name, points: [...above.map(point), ...below.map(point).reverse()].join(" ") }) : []);
@@ -63,9 +64,10 @@ export class Curve {
     this.#container.replaceChildren(
       svg(
         "svg",
-        { width, height, role: "img", "aria-label": label },
+        { width, height, viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": label },
         ...(unsure ? blocks(frame, "unsure", unsure.map(Number), MARGIN.top, y(0) - MARGIN.top) : []),
         ...this.#axes(frame, width),
+        ...barsOf(frame, bars),
         ...strips.flatMap((strip, row) => stripOf(frame, strip, y(0) + 8 + row * STRIP)),
         ...layers.flatMap(({ name, bands }) => (bands ? [band(`outer ${name}`, bands.low, bands.high), band(`inner ${name}`, bands.lower_quartile, bands.upper_quartile)].flat() : [])),
         ...(limit === undefined ? [] : [svg("line", { class: "limit", x1: x(0), x2: x(lastDay), y1: y(limit), y2: y(limit) })]),
@@ -91,6 +93,11 @@ export class Curve {
       ...marks.map((day) => svg("text", { x: within(day), y: foot + 18, "text-anchor": "middle" }, name(day))),
     ];
   }
+}
+
+function barsOf({ x, y }, values) {
+  const width = Math.min(14, 0.8 * (x(1) - x(0)));
+  return values.flatMap((value, day) => (value ? svg("rect", { class: "column", x: x(day) - width / 2, width, y: y(value), height: y(0) - y(value) }) : []));
 }
 
 function stripOf(frame, { number, shares }, top) {

@@ -1,0 +1,12 @@
+// Counts by area as rates, and the colours for them.
+
+import { colourScale } from "../scale.js";
+
+export const RATE_UNIT = "per 100,000";
+
+export const ratesOf = (counts, areas) => counts.map((count, n) => (areas[n].people ? (100_000 * count) / areas[n].people : NaN));
+
+/** One scale for several lists of rates, so that they can be compared. */
+export const scaleFor = (lists) => colourScale(lists[0].map((_, n) => Math.max(...lists.map((rates) => rates[n]))));
+
+export const areasOf = (geography) => geography.areas.features.map((area) => area.properties);

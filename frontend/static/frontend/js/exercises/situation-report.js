@@ -1,0 +1,8 @@
+import { byId } from "../dom.js";
+import { drawFigures } from "./figures.js";
+
+const drawing = drawFigures();
+byId("print").addEventListener("click", async () => {
+  await drawing;
+  print();
+});

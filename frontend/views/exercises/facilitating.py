@@ -1,0 +1,108 @@
+"""The one screen of facilitators, which evaluators see without the truth or the controls."""
+
+from typing import Any
+
+from django.http import HttpRequest, HttpResponse
+from django.views.decorators.http import require_safe
+
+from accounts.authentication import user_of
+from exercises import access, clock, oversight, sight
+from exercises.access import Right
+from exercises.models import Exercise, Kind, Member, Stage
+from frontend.situation import events, figures, wording
+from frontend.views.exercises.geography import ground
+from frontend.views.exercises.screens import screen
+
+
+@require_safe
+def facilitate(request: HttpRequest, pk: int) -> HttpResponse:
+    member = access.member_for(user_of(request), Right.EVALUATE, pk)
+    exercise, stamp = member.exercise, sight.stamp(member)
+    seen = sight.common(exercise)
+    names = {each["number"]: each["name"] for each in seen["teams"]}
+    context = {
+        "seen": seen,
+        "module": seen["modules"][-1] if seen["modules"] else None,
+        "events": [events.described(each, seen) for each in oversight.events(member)],
+        "attempts": [_attempt(each, names) for each in oversight.attempts(member)],
+    }
+    if exercise.branch:
+        context |= _teams(member, seen)
+    if access.may(member, Right.FACILITATE):
+        context |= _controls(exercise)
+    return screen(request, member, "facilitate/page", stamp, **context)
+
+
+def _controls(exercise: Exercise) -> dict[str, Any]:
+    script, stop = exercise.script, clock.next_stop(exercise)
+    stocks, trials = script.scenario.stocks, exercise.outbreaks
+    return {
+        "steers": exercise.stage == Stage.PLAYING,
+        "clock": {
+            "going_to": exercise.going_to,
+            "failure": exercise.failure,
+            "last_day": script.scenario.days,
+            "days_left": script.scenario.days - (exercise.day or 0),
+            "next_stop": stop,
+            "next_module": next((each.title for each in script.modules if each.day == stop), ""),
+        },
+        "trials": {
+            "is_running": trials is None and exercise.job is not None,
+            "replicates": script.scenario.replicates,
+            "severity": script.outbreak,
+            "take_off": trials and len(trials["take_off"]),
+            "chosen": trials and trials["choices"][script.outbreak],
+        },
+        "effects": {
+            "shipments_late_days": any(stock.deliveries for _, stock in stocks),
+            "budget": script.budget is not None,
+            **{name: stock.is_limited for name, stock in stocks},
+        },
+    }
+
+
+def _teams(member: Member, common: dict[str, Any]) -> dict[str, Any]:
+    """Side by side, on one scale."""
+    exercise, knows = member.exercise, access.may(member, Right.KNOW)
+    truths = {t["number"]: t["series"] for t in oversight.truth(member)["teams"]} if knows else {}
+    base, columns, choices = ground(exercise), [], []
+    for team, status in zip(exercise.teams.all(), common["teams"], strict=True):
+        seen = sight.of_team(exercise, team)
+        columns.append(_column(seen, truths.get(team.number)) | status)
+        if base:
+            by_area = [sight.reported_by_area(exercise, team)]
+            by_area += [oversight.infections_by_area(member, team, None)] if knows else []
+            choices += figures.by_period(by_area, team.name)
+    most = max(max(line["values"]) for each in columns for line in each["curve"]["lines"])
+    for each in columns:
+        each["curve"]["atLeast"] = most
+    titles = ["Reported cases", *["True infections"] * knows]
+    return {"columns": columns, "map": figures.maps(base, titles, choices)}
+
+
+def _column(seen: dict[str, Any], truth: dict[str, list[int]] | None) -> dict[str, Any]:
+    day, hidden = seen["day"], []
+    lines = [figures.line("Reported", seen["series"]["new_reported"])]
+    if truth:
+        infections = truth["new_infections"][: day + 1]
+        lines.append(figures.line("True infections", infections, "contrast"))
+        hidden = [
+            ("True infections", sum(infections)),
+            ("Infectious now", truth["infectious"][day]),
+        ]
+    return {
+        "curve": figures.chart(f"{seen['team']['name']}, by day", seen["start_date"], *lines),
+        "truth": hidden,
+        "headlines": wording.headlines(seen),
+        "resources": wording.resources(seen),
+        "measures": [each for each in wording.measures(seen) if each["state"] != "Ended"],
+        "log": seen["log"][::-1],
+    }
+
+
+def _attempt(attempt: dict[str, Any], team_names: dict[int, str]) -> dict[str, Any]:
+    lines = [
+        each | {"label": Kind(each["kind"]).label, "whose": team_names.get(each["team"], "")}
+        for each in attempt["log"]
+    ]
+    return attempt | {"log": lines}
