@@ -7,6 +7,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import TypeVar
 
+from cryptography.fernet import Fernet
 from filelock import FileLock
 
 from engine.errors import InputError
@@ -37,11 +38,29 @@ def write_private(path: Path, text: str) -> None:
     private_file(path).write_text(text)
 
 
-def generated_secret(path: Path) -> str:
+def generated_secret(
+    path: Path, make: Callable[[], str] = lambda: secrets.token_urlsafe(50)
+) -> str:
     with FileLock(path.with_suffix(".lock")):
         if not path.exists() or not path.read_text():
-            write_private(path, secrets.token_urlsafe(50))
+            write_private(path, make())
     return path.read_text()
+
+
+def field_keys(path: Path) -> list[str]:
+    """Those in SIMID_FIELD_KEY, newest first, or else the one in this file."""
+    given = os.environ.get("SIMID_FIELD_KEY")
+    text = given or generated_secret(path, lambda: Fernet.generate_key().decode())
+    keys = [key.strip() for key in text.split(",")]
+    try:
+        for key in keys:
+            Fernet(key)
+    except ValueError:
+        raise InputError(
+            f"{'The setting SIMID_FIELD_KEY' if given else path} is not a key. A key is 32 random "
+            "bytes in base64, as from `openssl rand -base64 32`."
+        ) from None
+    return keys
 
 
 def bundled_library(package: str, name: str) -> str | None:

@@ -10,13 +10,21 @@ import dj_database_url
 import django_stubs_ext
 
 from engine.version import __version__
-from simid.environment import bundled_library, data_dir, generated_secret, private_file, setting
+from simid.environment import (
+    bundled_library,
+    data_dir,
+    field_keys,
+    generated_secret,
+    private_file,
+    setting,
+)
 from simid.mail_server import parse_mail_url
 
 django_stubs_ext.monkeypatch()
 
 DATA_DIR = data_dir()
 SECRET_KEY = os.environ.get("SIMID_SECRET_KEY") or generated_secret(DATA_DIR / "secret-key")
+FIELD_KEYS = field_keys(DATA_DIR / "field-key")
 ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]"]
 
 INSTALLED_APPS = [
@@ -36,6 +44,7 @@ INSTALLED_APPS = [
     "jobs",
     "maps",
     "simulations",
+    "observations",
     "comparisons",
     "studies",
     "exercises",

@@ -6,6 +6,7 @@ from typing import Any
 
 from django.db import transaction
 from django.db.models import F
+from django.dispatch import Signal
 from django.utils import timezone
 
 from accounts.models import User
@@ -14,6 +15,7 @@ from simulations.models import Run, Simulation, Status
 from simulations.scenarios import checked
 
 TEST_REPLICATES = 5
+copied = Signal()  # with `source` and `draft`, for what later apps attach to a simulation
 
 
 class WrongStatusError(control.BusyError):
@@ -34,13 +36,26 @@ class EditedMeanwhileError(control.BusyError):
         self.current = current
 
 
-def create(owner: User, values: Any, once: str = "") -> Simulation:
-    """Calls with the same values and the same `once`, as from a double click, make one draft."""
+def create(
+    owner: User, values: Any, once: str = "", source: Simulation | None = None
+) -> Simulation:
+    """Calls with the same values and the same `once`, as from a double click, make one draft.
+
+    It is given what is attached to its `source`, such as observations.
+    """
     fields = _fields(values)
+    with transaction.atomic():
+        draft, is_new = _draft(owner, fields, once)
+        if source and is_new:
+            copied.send(Simulation, source=source, draft=draft)
+    return draft
+
+
+def _draft(owner: User, fields: dict[str, Any], once: str) -> tuple[Simulation, bool]:
     if not once:
-        return Simulation.objects.create(owner=owner, **fields)
+        return Simulation.objects.create(owner=owner, **fields), True
     key = uuid.uuid5(uuid.NAMESPACE_OID, json.dumps([owner.pk, once, fields["scenario"]]))
-    return Simulation.objects.get_or_create(request_key=key, owner=owner, defaults=fields)[0]
+    return Simulation.objects.get_or_create(request_key=key, owner=owner, defaults=fields)
 
 
 def save(simulation: Simulation, values: Any, revision: int | None = None) -> None:
@@ -59,7 +74,9 @@ def save(simulation: Simulation, values: Any, revision: int | None = None) -> No
 
 
 def save_as(simulation: Simulation, owner: User) -> Simulation:
-    return create(owner, {**simulation.scenario, "name": name_of_copy(simulation)})
+    return create(
+        owner, {**simulation.scenario, "name": name_of_copy(simulation)}, source=simulation
+    )
 
 
 def name_of_copy(simulation: Simulation) -> str:

@@ -56,7 +56,7 @@ def cancel(study: Study) -> None:
 
 def open_as_draft(owner: User, study: Study, point: int, once: str = "") -> Simulation:
     scenario = prepared(Question.of(study)).scenario_at(point)
-    return lifecycle.create(owner, scenario.to_dict(), once)
+    return lifecycle.create(owner, scenario.to_dict(), once, study.simulation)
 
 
 def _title_of(question: Question) -> str:

@@ -46,7 +46,8 @@ def match(records: Records, population: Population) -> Observed:
     school = _joined(_school_names(population), schools, "school", notes)
     is_dated, is_inside = date != NO_DATE, area > _Elsewhere.OUTSIDE
     kept = is_dated & is_inside
-    if not kept.any():
+    is_foreign = (area == _Elsewhere.OUTSIDE).any() and (area[is_inside] == NONE).all()
+    if is_foreign or not kept.any():
         raise InputError(
             f"None of the areas is in this region: {listing(sorted(set(areas) - {''}), 5)}. "
             "Use the region's ids or names, or read the file without its areas."

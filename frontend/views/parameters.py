@@ -123,7 +123,7 @@ def _save(request: HttpRequest, form: ScenarioForm, draft: Simulation | None) ->
     else:
         if draft and form.scenario.get("name") == draft.name:
             form.scenario["name"] = lifecycle.name_of_copy(draft)
-        draft = lifecycle.create(user_of(request), form.scenario, form.cleaned_data["once"])
+        draft = lifecycle.create(user_of(request), form.scenario, form.cleaned_data["once"], draft)
     if action in ("run", "test"):
         # Either it is already running, or the draft shows why it could not start.
         with suppress(lifecycle.WrongStatusError, QueueDownError):

@@ -1,0 +1,1 @@
+"""Observed cases that belong to a simulation."""

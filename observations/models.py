@@ -1,0 +1,26 @@
+from django.db import models
+from django.utils import timezone
+
+from accounts.encryption import EncryptedField
+from simulations.models import Simulation
+
+
+class _Sealed(models.Manager["Observations"]):
+    def get_queryset(self) -> models.QuerySet["Observations"]:
+        return super().get_queryset().defer("records")
+
+
+class Observations(models.Model):
+    """Read and change them only through `observations.store`."""
+
+    simulation = models.OneToOneField(Simulation, models.CASCADE, related_name="observations")
+    records = EncryptedField()  # `engine.observed.records.Records`, which carry their version
+    uploaded = models.DateTimeField(default=timezone.now)
+
+    objects = _Sealed()
+
+    class Meta:
+        base_manager_name = "objects"
+
+    def __str__(self) -> str:
+        return f"Observations of simulation {self.simulation_id}"

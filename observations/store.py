@@ -1,0 +1,68 @@
+"""A simulation's observations. Callers first ask `simulations.access` for the simulation."""
+
+import tempfile
+from pathlib import Path
+from typing import Any
+
+from django.core.files.uploadedfile import UploadedFile
+from django.db.models import Subquery
+from django.utils import timezone
+
+from engine.errors import InputError, Problem
+from engine.observed.choices import Choices
+from engine.observed.counts import Observed
+from engine.observed.matching import match
+from engine.observed.reading import read_records
+from engine.observed.records import Records
+from engine.population.population import Population
+from maps.storage import open_population
+from observations.models import Observations
+from simulations.models import Simulation
+
+MAX_MEGABYTES = 50
+
+
+def observed_of(simulation: Simulation) -> Observed | None:
+    """All of them, in or out of its period, matched afresh to the population that it has now.
+
+    Raises `InputError` if they do not fit that population, or cannot be decrypted.
+    """
+    stored = Observations.objects.filter(simulation=simulation).values_list("records", flat=True)
+    if (content := stored.first()) is None:
+        return None
+    return match(Records.from_bytes(content), population_of(simulation))
+
+
+def population_of(simulation: Simulation) -> Population:
+    return open_population(simulation.population.folder)
+
+
+def upload(simulation: Simulation, file: UploadedFile, choices: Choices) -> None:
+    """Read a file in place of any earlier one. The file itself is not kept."""
+    if (file.size or 0) > MAX_MEGABYTES * 1_000_000:
+        message = f"The file is over {MAX_MEGABYTES} MB. Remove the columns that are not needed."
+        raise InputError(Problem("file", message))
+    population, name = population_of(simulation), Path(file.name or "file")
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, name.stem[:50] + name.suffix[:6])
+        path.write_bytes(file.read())
+        records = read_records(path, population, choices)
+    match(records, population)  # so that what does not fit is refused now
+    keep(simulation, records)
+
+
+def keep(simulation: Simulation, records: Records) -> None:
+    values = {"records": records.to_bytes(), "uploaded": timezone.now()}
+    Observations.objects.update_or_create(simulation=simulation, defaults=values)
+
+
+def delete(simulation: Simulation) -> None:
+    Observations.objects.filter(simulation=simulation).delete()
+
+
+def copy(source: Simulation, draft: Simulation, **signal: Any) -> None:
+    """Within the database, so that they are not decrypted."""
+    theirs = Observations.objects.filter(simulation=source)
+    if found := theirs.first():
+        records = Subquery(theirs.values("records"))
+        Observations.objects.create(simulation=draft, records=records, uploaded=found.uploaded)
