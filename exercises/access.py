@@ -17,6 +17,7 @@ class Right(Enum):
     KNOW = "see the truth before the debrief"
     EVALUATE = "do this: only evaluators and facilitators can"
     FACILITATE = "do this: only facilitators can"
+    LOOK_BACK = "see this yet: the debrief has not begun"
     OWN = "delete this exercise: only its owner can"
 
 
@@ -27,8 +28,9 @@ _HOLDERS = {
     Right.KNOW: {Role.FACILITATOR},
     Right.EVALUATE: {Role.FACILITATOR, Role.EVALUATOR},
     Right.FACILITATE: {Role.FACILITATOR},
+    Right.LOOK_BACK: set(),
 }
-_FOR_ALL_AT_THE_DEBRIEF = (Right.OVERSEE, Right.KNOW)
+_FOR_ALL_AT_THE_DEBRIEF = (Right.OVERSEE, Right.KNOW, Right.LOOK_BACK)
 
 
 def memberships(user: User) -> QuerySet[Member]:

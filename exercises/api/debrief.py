@@ -1,5 +1,130 @@
+"""The routes for notes, hindsight, feedback and the after-action report."""
+
+from typing import Any
+
+from django.http import FileResponse
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import OpenApiParameter, extend_schema
+from rest_framework import serializers, status
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from exercises.access import Right
 from exercises.api.base import ExerciseRoutes
+from exercises.debrief import downloads, feedback, hindsight, notes, report
+from exercises.debrief.feedback import Opinion
+from exercises.debrief.notes import Observed
+from exercises.debrief.report import Improvement, Judgement, Overview
+from exercises.models import Member
+
+_OBJECT = OpenApiTypes.OBJECT
+_NOTE, _OBJECTIVE, _ROW = (OpenApiParameter(n, int, "path") for n in ("note", "objective", "row"))
+_KIND = OpenApiParameter("kind", str, "path", enum=list(downloads.KINDS))
+
+
+class RevisionQuery(serializers.Serializer[Any]):
+    revision = serializers.IntegerField(help_text="The one that you read.")
 
 
 class DebriefRoutes(ExerciseRoutes):
-    pass
+    @extend_schema(responses=_OBJECT)
+    @action(["GET"], detail=True)
+    def notes(self, request: Request, pk: str) -> Response:
+        """Evaluators' and facilitators' notes. Others can read them from the debrief on."""
+        return Response({"results": notes.listed(self.member())})
+
+    @extend_schema(request=Observed, responses={201: _OBJECT})
+    @notes.mapping.post
+    def add_note(self, request: Request, pk: str) -> Response:
+        """On today's day."""
+        member = self.member(Right.EVALUATE)
+        note = notes.add(member, Observed.checked(request.data))
+        return Response(notes.plain(member, note), status.HTTP_201_CREATED)
+
+    @extend_schema(parameters=[_NOTE], request=Observed, responses=_OBJECT)
+    @action(["PUT"], detail=True, url_path="notes/(?P<note>[0-9]{1,18})")
+    def note(self, request: Request, pk: str, note: str) -> Response:
+        """Change one of your own."""
+        own = notes.own(member := self.member(), int(note))
+        notes.change(own, Observed.checked(request.data))
+        return Response(notes.plain(member, own))
+
+    @extend_schema(parameters=[_NOTE], responses={204: None})
+    @note.mapping.delete
+    def delete_note(self, request: Request, pk: str, note: str) -> Response:
+        """One of your own."""
+        notes.own(self.member(), int(note)).delete()
+        return Response(status=status.HTTP_204_NO_CONTENT)
+
+    @extend_schema(responses=_OBJECT)
+    @action(["GET"], detail=True)
+    def hindsight(self, request: Request, pk: str) -> Response:
+        """The debrief: the true disease, teams beside no response, and each decision's worth."""
+        return Response(hindsight.of_exercise(self.member()))
+
+    @extend_schema(responses=_OBJECT)
+    @action(["GET"], detail=True)
+    def feedback(self, request: Request, pk: str) -> Response:
+        """Everybody's, without names, and `yours`."""
+        return Response(feedback.gathered(self.member()))
+
+    @extend_schema(request=Opinion, responses=_OBJECT)
+    @feedback.mapping.put
+    def give_feedback(self, request: Request, pk: str) -> Response:
+        """Give yours, or change it."""
+        feedback.give(member := self.member(Right.LOOK_BACK), Opinion.checked(request.data))
+        return Response(feedback.gathered(member))
+
+    @extend_schema(responses=_OBJECT)
+    @action(["GET"], detail=True)
+    def report(self, request: Request, pk: str) -> Response:
+        """What people have written for the after-action report, and rows `offered` for its plan."""
+        return Response(report.written(self.member()))
+
+    @extend_schema(request=Overview, responses=_OBJECT)
+    @action(["PUT"], detail=True, url_path="report/overview")
+    def report_overview(self, request: Request, pk: str) -> Response:
+        """409 means that somebody has saved it since your `revision`."""
+        saved = report.save_overview(self._editor(), Overview.checked(request.data))
+        return Response(report.plain(saved))
+
+    @extend_schema(parameters=[_OBJECTIVE], request=Judgement, responses=_OBJECT)
+    @action(["PUT"], detail=True, url_path="report/objectives/(?P<objective>[0-9]{1,4})")
+    def report_objective(self, request: Request, pk: str, objective: str) -> Response:
+        """Rate an objective, and say why."""
+        saved = report.judge(self._editor(), int(objective), Judgement.checked(request.data))
+        return Response(report.plain(saved))
+
+    @extend_schema(request=Improvement, responses={201: _OBJECT})
+    @action(["POST"], detail=True, url_path="report/plan")
+    def report_plan(self, request: Request, pk: str) -> Response:
+        """Add a row to the improvement plan, such as one of those `offered`."""
+        saved = report.add_row(self._editor(), Improvement.checked(request.data))
+        return Response(report.plain(saved), status.HTTP_201_CREATED)
+
+    @extend_schema(parameters=[_ROW], request=Improvement, responses=_OBJECT)
+    @action(["PUT"], detail=True, url_path="report/plan/(?P<row>[0-9]{1,18})")
+    def report_row(self, request: Request, pk: str, row: str) -> Response:
+        """Change a row of the improvement plan."""
+        saved = report.change_row(self._editor(), int(row), Improvement.checked(request.data))
+        return Response(report.plain(saved))
+
+    @extend_schema(parameters=[_ROW, RevisionQuery], responses={204: None})
+    @report_row.mapping.delete
+    def delete_report_row(self, request: Request, pk: str, row: str) -> Response:
+        """Delete a row of the improvement plan."""
+        member, query = self._editor(), RevisionQuery(data=request.query_params)
+        query.is_valid(raise_exception=True)
+        report.delete_row(member, int(row), query.validated_data["revision"])
+        return Response(status=status.HTTP_204_NO_CONTENT)
+
+    @extend_schema(parameters=[_KIND], responses={(200, "*/*"): OpenApiTypes.BINARY})
+    @action(["GET"], detail=True, url_path="report/downloads/(?P<kind>[a-z]+)")
+    def report_download(self, request: Request, pk: str, kind: str) -> FileResponse:
+        """The whole after-action report, for Word or as a PDF."""
+        return downloads.report_as(self.member(Right.LOOK_BACK), kind)
+
+    def _editor(self) -> Member:
+        report.require_editor(member := self.member())
+        return member

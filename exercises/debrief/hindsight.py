@@ -1,0 +1,132 @@
+"""The debrief as plain values: the truth, the teams side by side, and each decision's worth."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from engine.documents.disease_sources import of_disease
+from engine.results.findings import capacities
+from engine.scenario.naming import label
+from exercises import access, log, oversight, sight
+from exercises.access import Right
+from exercises.models import Entry, Exercise, Kind, Member
+from exercises.models.record import DECISIONS
+from maps.storage import open_population
+
+Daily = dict[str, list[Any]]
+CURVES = ("new_infections", "new_reported", "ward", "intensive_care", "dead", "spent")
+
+
+def of_exercise(member: Member) -> dict[str, Any]:
+    """`played` is the one outbreak, to the last day. Each `review` is null until it has run."""
+    access.require(member, Right.LOOK_BACK)
+    exercise, truth = member.exercise, oversight.truth(member)
+    scenario, review = exercise.script.scenario, exercise.review or {}
+    entries = log.entries_of(exercise.branch)
+    population = open_population(exercise.population.folder)
+    reviews = review.get("teams", [None] * len(truth["teams"]))
+    return {
+        "caveat": sight.CAVEAT,
+        "day": truth["day"],
+        "last_day": scenario.days,
+        "stops": log.stops(entries),
+        "start_date": scenario.start_date and scenario.start_date.isoformat(),
+        "people": len(population),
+        "has_geography": population.has_geography,
+        "is_synthetic": exercise.region.is_synthetic,
+        "currency": scenario.costs.currency,
+        "beds": capacities(scenario, population),
+        "outbreak": {"severity": exercise.script.outbreak, "replicate": exercise.replicate},
+        "disease": _disease(exercise),
+        "review": progress(exercise),
+        "no_response": _outbreak(truth["no_response"]) | {"review": review.get("no_response")},
+        "teams": [
+            _team(exercise, entries, team, reviewed)
+            for team, reviewed in zip(truth["teams"], reviews, strict=True)
+        ],
+        "abandoned": _abandoned(member, entries),
+    }
+
+
+def progress(exercise: Exercise) -> dict[str, Any]:
+    """Of the review over many replicates."""
+    if exercise.review:
+        return {"status": "done", "replicates": exercise.review["replicates"]}
+    if job := exercise.job:
+        return {"status": "running", "done": job.done, "total": job.total}
+    return {"status": "failed", "failure": exercise.failure or "It was cancelled."}
+
+
+def _disease(exercise: Exercise) -> list[dict[str, str]]:
+    scenario = exercise.script.scenario
+    drawn = [
+        [f"{label(f'disease.{key}')}, as played", f"{float(f'{value:.3g}'):,.12g}", "Drawn"]
+        for key, value in scenario.draws(exercise.replicate).items()
+    ]
+    keys = ("input", "value", "source")
+    return [dict(zip(keys, row, strict=True)) for row in (*of_disease(scenario), *drawn)]
+
+
+def _outbreak(series: Daily) -> dict[str, Any]:
+    return {
+        "played": {
+            "infections": sum(series["new_infections"]),
+            "admissions": sum(series["admissions"]),
+            "deaths": series["dead"][-1],
+            "peak_ward": max(series["ward"]),
+            "peak_intensive_care": max(series["intensive_care"]),
+            "response_cost": series["spent"][-1],
+        },
+        "series": {name: series[name] for name in CURVES},
+    }
+
+
+def _team(
+    exercise: Exercise, entries: Sequence[Entry], team: dict[str, Any], reviewed: Any
+) -> dict[str, Any]:
+    series, day, menu = team["series"], exercise.day or 0, exercise.script.menu
+    own = [each for each in entries if each.team is None or each.team.number == team["number"]]
+    worths, decisions = iter(reviewed["decisions"] if reviewed else ()), []
+    for position, entry in enumerate(own):
+        if entry.kind in DECISIONS:
+            measure = menu[entry.number - 1].measure if entry.number else None
+            known = {
+                "in_hand": _in_hand(series, entry.day, own[:position]),
+                "infected": _so_far(series, "new_infections", entry.day),
+                "true_effect": measure and measure.deed(),
+                "review": measure and next(worths, None),  # a hold changes nothing
+            }
+            decisions.append(sight.line(entry) | known)
+    reported, infected = (_so_far(series, name, day) for name in ("new_reported", "new_infections"))
+    return {
+        "number": team["number"],
+        "name": team["name"],
+        "reported": reported,
+        "infected": infected,
+        "infections_per_report": infected / reported if reported else None,
+        **_outbreak(series),
+        "review": reviewed and {k: reviewed[k] for k in ("outcomes", "differences", "finding")},
+        "decisions": decisions,
+    }
+
+
+def _so_far(series: Daily, name: str, day: int) -> int:
+    return sum(series[name][: day + 1])
+
+
+def _in_hand(series: Daily, day: int, before: Sequence[Entry]) -> dict[str, Any]:
+    return {
+        "reported": _so_far(series, "new_reported", day),
+        "recently_reported": sum(series["new_reported"][: day + 1][-sight.RECENT_DAYS :]),
+        "in_hospital": series["ward"][day] + series["intensive_care"][day],
+        "deaths": series["dead"][day],
+        "spent": series["spent"][day],
+        "injects": [each.title for each in before if each.kind == Kind.RELEASE],
+    }
+
+
+def _abandoned(member: Member, entries: Sequence[Entry]) -> list[dict[str, Any]]:
+    kept = {entry.pk for entry in entries}
+    return [
+        attempt | {"log": [line | {"is_undone": line["id"] not in kept} for line in attempt["log"]]}
+        for attempt in oversight.attempts(member)[:-1]
+    ]

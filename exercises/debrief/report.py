@@ -1,0 +1,195 @@
+"""The parts of the after-action report that people write. No rating is ever filled in for them."""
+
+from typing import Annotated, Any, Literal, Self
+
+from django.http import Http404
+from pydantic import model_validator
+
+from engine.errors import InputError, Problem
+from engine.schema.section import Section, refuse
+from engine.schema.values import Count, Date, Lines, Number, Prose, Text
+from exercises import access, log
+from exercises.access import Right
+from exercises.debrief import notes
+from exercises.decisions import Position
+from exercises.models import Action, Assessment, Exercise, Member, Observation, Report
+from exercises.models.debrief import Revised
+from jobs.control import BusyError
+
+
+class _Line(Text):
+    """It may be empty, so that what was read can be sent back."""
+
+    def parse(self, given: Any) -> str:
+        return "" if given == "" else super().parse(given)
+
+    def json_schema(self) -> dict[str, Any]:
+        return super().json_schema() | {"minLength": 0}
+
+
+Line = Annotated[str, _Line()]
+Passage = Annotated[str, Lines(2000)]
+_Id = Annotated[int, Number(1, 1e15, "a note's id", whole=True)]
+
+
+class Piece(Section):
+    revision: Count = 0
+    """The one that you read. If somebody has saved since, yours is refused."""
+
+
+class Overview(Piece):
+    sponsor: Line = ""
+    organisations: Annotated[str, Lines(1000)] = ""
+    """Those that took part."""
+    contact: Line = ""
+    summary: Annotated[str, Lines(3000)] = ""
+
+
+class Judgement(Piece):
+    rating: Literal["P", "S", "M", "U", ""] = ""
+    """Performed without challenges, with some, with major ones, or unable to be performed."""
+    analysis: Prose = ""
+
+
+class Improvement(Piece):
+    issue: Passage = ""
+    action: Passage = ""
+    objective: Position | None = None
+    element: Literal["planning", "organisation", "equipment", "training", "exercises", ""] = ""
+    owner: Line = ""
+    """The organisation that is responsible."""
+    contact: Line = ""
+    start: Date | None = None
+    due: Date | None = None
+    note: _Id | None = None
+    """For a new row, the note that it was drafted from, which is then no longer offered."""
+
+    @model_validator(mode="after")
+    def _holds_together(self) -> Self:
+        if not self.issue:
+            refuse("issue", "Say what needs to improve.")
+        if self.start and self.due and self.due < self.start:
+            refuse("due", "This is before the start. Enter a later date.")
+        return self
+
+
+class SavedMeanwhileError(BusyError):
+    def __init__(self, stored: Revised) -> None:
+        super().__init__(f"{stored.editor or 'Somebody'} has saved this since you opened it.")
+        self.stored = stored
+
+
+def require_editor(member: Member) -> None:
+    access.require(member, Right.LOOK_BACK)
+    access.require(member, Right.EVALUATE)
+
+
+def written(member: Member) -> dict[str, Any]:
+    """With each objective's notes, and rows `offered` for the areas for improvement without one."""
+    access.require(member, Right.LOOK_BACK)
+    exercise, observed = member.exercise, notes.listed(member)
+    objectives, rows = exercise.script.objectives, list(exercise.actions.all())
+    judged = {each.objective: each for each in exercise.assessments.all()}
+    taken = {row.note_id for row in rows}
+    for note in observed:  # one from before play may name an objective that has since gone
+        if (note["objective"] or 0) > len(objectives):
+            note["objective"] = None
+    return {
+        "overview": plain(overview_of(exercise)),
+        "objectives": [
+            {"number": number, "text": text}
+            | plain(judged.get(number) or Assessment())
+            | {"notes": [note for note in observed if note["objective"] == number]}
+            for number, text in enumerate(objectives, 1)
+        ],
+        "other_notes": [note for note in observed if note["objective"] is None],
+        "plan": list(map(plain, rows)),
+        "offered": [
+            {"note": note["id"], "issue": note["text"], "objective": note["objective"]}
+            for note in observed
+            if note["verdict"] == Observation.Verdict.GAP and note["id"] not in taken
+        ],
+    }
+
+
+def plain(piece: Revised) -> dict[str, Any]:
+    shape = {Report: Overview, Assessment: Judgement, Action: Improvement}[type(piece)]
+    values = {name: piece.serializable_value(name) for name in (*shape.model_fields, "editor")}
+    if isinstance(piece, Assessment):
+        values["rating_label"] = piece.get_rating_display()
+    return values | ({"id": piece.pk} if isinstance(piece, Action) else {})
+
+
+def overview_of(exercise: Exercise) -> Report:
+    return Report.objects.filter(exercise=exercise).first() or Report(exercise_id=exercise.pk)
+
+
+def assessment_of(exercise: Exercise, objective: int) -> Assessment:
+    if not 1 <= objective <= len(exercise.script.objectives):
+        raise Http404("There is no such objective.")
+    stored = exercise.assessments.filter(objective=objective).first()
+    return stored or Assessment(exercise=exercise, objective=objective)
+
+
+def row_of(exercise: Exercise, pk: int) -> Action:
+    if row := exercise.actions.filter(pk=pk).first():
+        return row
+    raise Http404("There is no such row. It may have been deleted.")
+
+
+def save_overview(member: Member, overview: Overview) -> Revised:
+    require_editor(member)
+    with log.locked(member.exercise, tells_all=False):
+        return _save(member, overview_of(member.exercise), overview)
+
+
+def judge(member: Member, objective: int, judgement: Judgement) -> Revised:
+    require_editor(member)
+    with log.locked(member.exercise, tells_all=False):
+        return _save(member, assessment_of(member.exercise, objective), judgement)
+
+
+def add_row(member: Member, row: Improvement) -> Revised:
+    """The same row again makes no twin."""
+    require_editor(member)
+    with log.locked(exercise := member.exercise, tells_all=False):
+        notes.require_objective(exercise, row.objective)
+        if twin := exercise.actions.filter(**_content(row), note=row.note).first():
+            return twin
+        if row.note and not exercise.observations.filter(pk=row.note, action=None).exists():
+            raise InputError(Problem("note", "That note has a row already, or has been deleted."))
+        fields = {"note_id": row.note, "revision": 1, "editor": member.name}
+        return exercise.actions.create(**_content(row), **fields)
+
+
+def change_row(member: Member, pk: int, row: Improvement) -> Revised:
+    require_editor(member)
+    with log.locked(member.exercise, tells_all=False):
+        notes.require_objective(member.exercise, row.objective)
+        return _save(member, row_of(member.exercise, pk), row)
+
+
+def delete_row(member: Member, pk: int, revision: int) -> None:
+    require_editor(member)
+    with log.locked(member.exercise, tells_all=False):
+        if (row := row_of(member.exercise, pk)).revision != revision:
+            raise SavedMeanwhileError(row)
+        row.delete()
+
+
+def _content(piece: Piece) -> dict[str, Any]:
+    return piece.model_dump(exclude={"revision", "note"})
+
+
+def _save(member: Member, stored: Revised, piece: Piece) -> Revised:
+    """What is stored already is not saved again, so a double click is no conflict."""
+    content = _content(piece)
+    if all(getattr(stored, name) == value for name, value in content.items()):
+        return stored
+    if piece.revision != stored.revision:
+        raise SavedMeanwhileError(stored)
+    for name, value in content.items():
+        setattr(stored, name, value)
+    stored.revision, stored.editor = stored.revision + 1, member.name
+    stored.save()
+    return stored

@@ -1,0 +1,124 @@
+"""Hindsight in words and tables, which the debrief's page and the report share."""
+
+import datetime
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from engine.analysis.figures import FIGURES, MONEY
+from engine.analysis.phrases import amount, mean_and_interval
+from engine.documents.document import Cell, Paragraph, Table
+from engine.results.wording import count
+from engine.scenario.words import counted, joined
+from exercises.models import Kind
+
+Values = dict[str, Any]
+NO_RESPONSE = "No response"
+NO_SOONER = "It could not have been taken sooner."
+ABOUT_WORTH = (
+    "Each decision is taken away, or moved up to a week earlier, with the team’s others left as "
+    "they were, so the figures do not add up to its total. They are means, with 95% intervals."
+)
+_DEEDS = {
+    Kind.START: "Started “{}”",
+    Kind.LIFT: "Lifted “{}”",
+    Kind.HOLD: "Made no change",
+    Kind.RELEASE: "Inject: {}",
+    Kind.SKIP: "Inject skipped: {}",
+    Kind.ADVANCE: "The clock stopped",
+    Kind.REWIND: "Rewound to this day",
+    Kind.DEBRIEF: "Play ended",
+}
+
+
+def long_date(date: datetime.date) -> str:
+    return f"{date.day} {date:%B %Y}"
+
+
+def paragraphs(text: str) -> list[Paragraph]:
+    return [Paragraph(line) for line in text.splitlines() if line]
+
+
+def deed(line: Values) -> str:
+    """For a line of the log."""
+    return _DEEDS[line["kind"]].format(line["title"])
+
+
+def team_of(story: Values, line: Values) -> str:
+    return story["teams"][line["team"] - 1]["name"] if line["team"] else "All"
+
+
+def behind_reports(team: Values, day: int) -> str:
+    infected = f"In truth there had been {counted(team['infected'], 'infection')}"
+    if team["infections_per_report"] is None:
+        return f"By day {day}, {team['name']} had seen no reports. {infected}."
+    seen = f"By day {day}, {team['name']} had seen {counted(team['reported'], 'reported case')}."
+    ratio = amount(team["infections_per_report"])
+    return f"{seen} {infected}: one report stood for {ratio} infection{'s' * (ratio != '1')}."
+
+
+def in_hand(decision: Values) -> str:
+    known = decision["in_hand"]
+    cases = counted(known["reported"], "reported case")
+    if known["reported"] != known["recently_reported"]:
+        cases += f" ({known['recently_reported']:,} in the last week)"
+    parts = [cases, f"{known['in_hospital']:,} in hospital", counted(known["deaths"], "death")]
+    latest = (f" The latest inject was “{title}”." for title in known["injects"][-1:])
+    return f"{joined(parts)}.{''.join(latest)}"
+
+
+def worth(review: Values) -> list[str]:
+    """What a decision bought, and what taking it earlier would have."""
+    return [*review["findings"], NO_SOONER][:2]
+
+
+def as_played(story: Values, team: Values) -> str:
+    own, none = team["played"]["infections"], story["no_response"]["played"]["infections"]
+    gap = f"{abs(own - none):,} {'fewer' if own < none else 'more'} than"
+    beside = "as many as" if own == none else gap
+    return f"{team['name']} had {counted(own, 'infection')}, {beside} with no response."
+
+
+def after_play(story: Values) -> str:
+    if story["day"] == story["last_day"]:
+        return f"Play went on to the last day, day {story['day']}."
+    return (
+        f"Play ended on day {story['day']}. In the shaded days each outbreak ran on to day "
+        f"{story['last_day']}, with the team’s responses left as they stood."
+    )
+
+
+def played_table(story: Values) -> Table:
+    def cell(each: Values, name: str) -> Cell:
+        return Cell((amount if name in MONEY else count)(each["played"][name]))
+
+    return _table(story, cell, f"One outbreak, to day {story['last_day']}. All had the same luck.")
+
+
+def reviewed_table(story: Values) -> Table:
+    def cell(each: Values, name: str) -> Cell:
+        mean, interval = mean_and_interval(each["review"]["outcomes"][name])
+        return Cell(mean, [interval])
+
+    replicates = counted(story["review"]["replicates"], "outbreak")
+    caption = f"The same decisions on the same days, in {replicates} that took off."
+    return _table(story, cell, f"{caption} Each figure is a mean, with its 95% interval.")
+
+
+def _table(story: Values, cell: Callable[[Values, str], Cell], caption: str) -> Table:
+    rows = [story["no_response"] | {"name": NO_RESPONSE}, *story["teams"]]
+    names = list(_figures(rows))
+    headings = [FIGURES[name] + f" ({story['currency']})" * (name in MONEY) for name in names]
+    return Table(
+        ["Team", *headings],
+        [[each["name"], *(cell(each, name) for name in names)] for each in rows],
+        [1.7, *(1.5 if name in MONEY else 1 for name in names)],
+        figures_from=1,
+        caption=caption,
+    )
+
+
+def _figures(rows: list[Values]) -> Iterator[str]:
+    """Intensive care only where somebody needed it."""
+    for name in rows[0]["played"]:
+        if name != "peak_intensive_care" or any(each["played"][name] for each in rows):
+            yield name

@@ -1,0 +1,105 @@
+"""Forms for notes, feedback and the report. The API's sections check them, in the same words."""
+
+from collections.abc import Callable
+from typing import Any
+
+from django import forms
+
+from engine.errors import InputError
+from engine.schema.section import Section
+from exercises.debrief.feedback import USEFULNESS, Opinion
+from exercises.debrief.notes import Observed
+from exercises.debrief.report import Improvement, Judgement, Overview
+from exercises.models import Action, Assessment, Exercise, Observation
+
+_LONGEST_OPTION = 90
+_RATINGS = [(each.value, f"{each.value}: {each.label}") for each in Assessment.Rating]
+
+
+def _text(label: str, rows: int = 0, help_text: str = "") -> forms.CharField:
+    widget = forms.Textarea({"rows": rows, "class": "prose"}) if rows else forms.TextInput()
+    return forms.CharField(label=label, required=False, widget=widget, help_text=help_text)
+
+
+def _choice(label: str, choices: Any = (), widget: Any = forms.Select) -> forms.ChoiceField:
+    return forms.ChoiceField(label=label, required=False, choices=choices, widget=widget)
+
+
+def _date(label: str) -> forms.CharField:
+    return forms.CharField(label=label, required=False, widget=forms.TextInput({"type": "date"}))
+
+
+class DebriefForm(forms.Form):
+    section: type[Section]
+
+    def __init__(self, exercise: Exercise, data: Any = None, initial: Any = None) -> None:
+        super().__init__(data, initial=initial)
+        objectives = [
+            (n, f"{n}. {text[:_LONGEST_OPTION]}{'…' * (len(text) > _LONGEST_OPTION)}")
+            for n, text in enumerate(exercise.script.objectives, 1)
+        ]
+        options = {
+            "objective": [("", "None in particular"), *objectives],
+            "team": [("", "All teams"), *enumerate(exercise.script.teams, 1)],
+        }
+        for name, field in self.fields.items():
+            if name in options and isinstance(field, forms.ChoiceField):
+                field.choices = options[name]
+
+    def is_saved_by(self, save: Callable[[Any], object]) -> bool:
+        """If not, the form has its errors, or nothing was sent."""
+        if not self.is_valid():
+            return False
+        try:
+            save(self.section.checked({k: v for k, v in self.cleaned_data.items() if v}))
+        except InputError as error:
+            for problem in error.problems:
+                is_shown = problem.key in self.fields and not self[problem.key].is_hidden
+                self.add_error(problem.key if is_shown else None, problem.message)
+        return not self.errors
+
+
+class NoteForm(DebriefForm):
+    section = Observed
+    verdict = _choice("Kind of note", Observation.Verdict.choices, forms.RadioSelect)
+    text = _text("What did you see or hear?", 4)
+    objective = _choice("Objective")
+    team = _choice("Team")
+
+
+class FeedbackForm(DebriefForm):
+    section = Opinion
+    usefulness = _choice("How useful was the exercise?", USEFULNESS.items(), forms.RadioSelect)
+    went_well = _text("What went well?", 4)
+    to_improve = _text("What should change?", 4, "In our plans, or in the exercise itself.")
+
+
+class PieceForm(DebriefForm):
+    revision = forms.CharField(required=False, widget=forms.HiddenInput)
+
+
+class OverviewForm(PieceForm):
+    section = Overview
+    sponsor = _text("Sponsor", help_text="The organisation that held the exercise.")
+    contact = _text("Contact", help_text="Whom to ask about this report, and how.")
+    organisations = _text("Organisations that took part", 3, "One on each line.")
+    summary = _text("Summary", 8, "The main lessons, for somebody who reads only the first page.")
+
+
+class JudgementForm(PieceForm):
+    section = Judgement
+    rating = _choice("Rating", [*_RATINGS, ("", "Not rated yet")], forms.RadioSelect)
+    analysis = _text("Analysis", 7, "What was expected, what happened, and why they differed.")
+
+
+class ImprovementForm(PieceForm):
+    section = Improvement
+    note = forms.CharField(required=False, widget=forms.HiddenInput)
+    issue = _text("Issue", 3)
+    action = _text("Corrective action", 3)
+    objective = _choice("Objective")
+    element = _choice("Element", [("", "Not chosen"), *Action.Element.choices])
+    owner = _text("Owner", help_text="The organisation that is responsible.")
+    contact = _text("Contact")
+    start = _date("Start")
+    due = _date("Due")

@@ -1,0 +1,109 @@
+"""The debrief, as a story for the room, and each member's feedback."""
+
+from functools import partial
+from typing import Any
+
+from django.conf import settings
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.views.decorators.http import require_POST
+from django_htmx.http import HttpResponseClientRefresh
+
+from accounts.authentication import user_of
+from engine.analysis.phrases import amount
+from exercises import access, trials
+from exercises.access import Right
+from exercises.debrief import feedback, hindsight, wording
+from exercises.debrief.wording import Values
+from exercises.models import Member
+from frontend.forms.exercises.debrief import FeedbackForm
+from frontend.views.exercises.context import about
+from frontend.views.refusals import telling_refusals
+
+
+def page(request: HttpRequest, pk: int) -> HttpResponse:
+    member = access.member_for(user_of(request), Right.LOOK_BACK, pk)
+    story = hindsight.of_exercise(member)
+    is_reviewed = story["review"]["status"] == "done"
+    context = {
+        "story": story,
+        "review": story["review"],
+        "teams": [_told(story, team) for team in story["teams"]],
+        "after_play": wording.after_play(story),
+        "played": wording.played_table(story),
+        "reviewed": wording.reviewed_table(story) if is_reviewed else None,
+        "about_worth": wording.ABOUT_WORTH,
+        "abandoned": [
+            attempt | {"log": [_logged(story, line) for line in attempt["log"]]}
+            for attempt in story["abandoned"]
+        ],
+        "feedback": feedback.gathered(member),
+        "viewer": _viewer(member, story),
+    }
+    return render(request, "frontend/exercises/debrief/page.html", about(member) | context)
+
+
+def _told(story: Values, team: Values) -> Values:
+    ratio = team["infections_per_report"]
+    return team | {
+        "ratio": "" if ratio is None else amount(ratio),
+        "behind_reports": wording.behind_reports(team, story["day"]),
+        "as_played": wording.as_played(story, team),
+        "decisions": [
+            each
+            | {"deed": wording.deed(each), "in_hand": wording.in_hand(each)}
+            | {"worth": each["review"] and wording.worth(each["review"])}
+            for each in team["decisions"]
+        ],
+    }
+
+
+def _logged(story: Values, line: Values) -> Values:
+    return line | {"deed": wording.deed(line), "team": wording.team_of(story, line)}
+
+
+def _viewer(member: Member, story: Values) -> dict[str, Any]:
+    lines = [story["no_response"] | {"name": wording.NO_RESPONSE}, *story["teams"]]
+    return {
+        "api": reverse("api:exercise-detail", args=[member.exercise_id]),
+        "tiles": settings.MAP_TILES,
+        "team": member.team.number if member.team else 1,
+        "day": story["day"],
+        "startDate": story["start_date"],
+        "beds": story["beds"],
+        "lines": [{"name": each["name"], "series": each["series"]} for each in lines],
+    }
+
+
+def progress(request: HttpRequest, pk: int) -> HttpResponse:
+    review = hindsight.progress(access.member_for(user_of(request), Right.LOOK_BACK, pk).exercise)
+    if review["status"] != "running":
+        return HttpResponseClientRefresh()
+    return render(request, "frontend/exercises/debrief/progress.html", {"review": review})
+
+
+@require_POST
+def retry(request: HttpRequest, pk: int) -> HttpResponse:
+    member = access.member_for(user_of(request), Right.FACILITATE, pk)
+    access.require(member, Right.LOOK_BACK)
+    with telling_refusals(request):
+        trials.try_again(member.exercise)
+    return redirect(reverse("exercise-debrief", args=[pk], fragment="many"))
+
+
+def give_feedback(request: HttpRequest, pk: int) -> HttpResponse:
+    member = access.member_for(user_of(request), Right.LOOK_BACK, pk)
+    form = FeedbackForm(member.exercise, request.POST or None, feedback.gathered(member)["yours"])
+    if form.is_saved_by(partial(feedback.give, member)):
+        messages.success(request, "Thank you. Your feedback is saved, and you can still change it.")
+        return redirect("exercise-debrief", pk)
+    context = about(member) | {"form": form}
+    return render(request, "frontend/exercises/debrief/feedback_form.html", context)
+
+
+def gathered_feedback(request: HttpRequest, pk: int) -> HttpResponse:
+    member = access.member_for(user_of(request), Right.LOOK_BACK, pk)
+    context = {"feedback": feedback.gathered(member)}
+    return render(request, "frontend/exercises/debrief/feedback.html", context)
