@@ -42,7 +42,7 @@ def headlines(seen: Seen) -> list[Reading]:
             return ""
         by = now - on(before)[label]
         sign = "+" if by > 0 else "\N{MINUS SIGN}"
-        return f"{sign + count(abs(by)) if by else 'No change'} since day {before}"
+        return f"{sign}{count(abs(by))} since day {before}" if by else f"As on day {before}"
 
     return [Reading(name, count(now), change(name, now)) for name, now in on(seen["day"]).items()]
 

@@ -45,7 +45,7 @@ export class DayChart {
       ...(bars ? [reading("column", bars)] : []),
       ...lines.map((line) => reading("line", line)),
       ...(limit ? [key("limit", limit.label)] : []),
-      ...(incomplete ? [key("unsure", "Incomplete: many who fell ill lately are not reported yet")] : []),
+      ...(incomplete ? [key("unsure", "Incomplete: recent cases are not all reported")] : []),
     );
   }
 }

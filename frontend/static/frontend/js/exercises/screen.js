@@ -5,7 +5,16 @@ import { drawFigures, geographyAt } from "./figures.js";
 import { keepLive } from "./live.js";
 import { sendForms } from "./sending.js";
 
-sendForms(keepLive(drawFigures));
+let attempt = byId("decided")?.dataset.attempt;
+
+function afterUpdate() {
+  drawFigures();
+  // A rewind takes back what had counted.
+  if (attempt !== byId("decided")?.dataset.attempt) document.querySelector("#decided .done")?.remove();
+  attempt = byId("decided")?.dataset.attempt;
+}
+
+sendForms(keepLive(afterUpdate));
 drawFigures();
 byId("outcome").addEventListener("click", ({ currentTarget }) => currentTarget.replaceChildren());
 

@@ -11,6 +11,8 @@ const onces = new WeakMap();
 export function sendForms(lookAgain) {
   // The second click of a double click may land on a page that the first has already changed.
   document.addEventListener("click", (event) => event.detail > 1 && event.target.closest("[data-send] button, dialog button") && event.preventDefault());
+  // So that news of the last one is not taken for news of this one.
+  document.addEventListener("input", ({ target }) => byId(target.form?.dataset.outcome)?.querySelector(".done")?.remove());
   document.addEventListener("submit", async (event) => {
     const { target: form, submitter } = event;
     if (!form.dataset.send) return;
