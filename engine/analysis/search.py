@@ -166,6 +166,11 @@ class _SearchStudy(Study):
                     "replicates": len(sample["infections"]),
                     "outcomes": levels(sample),
                     "differences": means(sample, less=fresh[0]) if point in fresh else None,
+                    "beside_best": (
+                        means(sample, less=fresh[best])
+                        if point in fresh and best is not None
+                        else None
+                    ),
                     "is_feasible": not goal.excess(sample),
                     "on_frontier": point in frontier,
                     "share_within_beds": goal.share_within_beds(sample),

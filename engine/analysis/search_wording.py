@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
+from engine.analysis.estimates import is_clear
 from engine.analysis.phrases import amount, change
 from engine.analysis.ranking import SURE
 from engine.results.wording import share_of_replicates
@@ -20,7 +21,7 @@ def findings(report: dict[str, Any], currency: str) -> list[str]:
     if report["best"] is None:
         return ["No finalist stays within the budget and stock. Raise them, or try less.", method]
     best = next(plan for plan in finalists if plan["point"] == report["best"])
-    return [*_about(best, report, currency), *_caution(best, finalists, report), method]
+    return [*_about(best, report, currency), *_caution(best, finalists, report, currency), method]
 
 
 def _about(best: dict[str, Any], report: dict[str, Any], currency: str) -> Iterator[str]:
@@ -47,7 +48,7 @@ def _about(best: dict[str, Any], report: dict[str, Any], currency: str) -> Itera
 
 
 def _caution(
-    best: dict[str, Any], finalists: list[dict[str, Any]], report: dict[str, Any]
+    best: dict[str, Any], finalists: list[dict[str, Any]], report: dict[str, Any], currency: str
 ) -> Iterator[str]:
     def mean(plan: dict[str, Any]) -> float:
         return plan["outcomes"][report["outcome"]]["mean"]
@@ -55,5 +56,23 @@ def _caution(
     rival = min((plan for plan in finalists if plan["is_feasible"]), key=mean)
     if report["aim"] != "beds" and mean(rival) < mean(best):
         yield f"Plan {rival['point']} did better on the fresh replicates. Weigh the two together."
+    if report["aim"] != "beds":
+        yield from _cheaper(finalists, report["outcome"], currency)
     if not any(plan["outcomes"]["response_cost"]["mean"] for plan in report["plans"]):
         yield "No plan costs anything. Give the measures a cost per day to weigh them."
+
+
+def _cheaper(finalists: list[dict[str, Any]], outcome: str, currency: str) -> Iterator[str]:
+    """The aim alone would pay any price for a gain that may be chance."""
+    savings = {
+        -plan["beside_best"]["response_cost"]["mean"]: plan
+        for plan in finalists
+        if plan["is_feasible"]
+        and plan["beside_best"][outcome]["low"] is not None
+        and not is_clear(plan["beside_best"][outcome])
+    }
+    if (saving := max(savings, default=0)) > 0:
+        plan = savings[saving]
+        name = f"Plan {plan['point']}" if plan["point"] else "No response"
+        beside = change(plan["beside_best"][outcome], outcome, currency)
+        yield f"{name} costs {amount(saving)} {currency} less than the best, with {beside}."

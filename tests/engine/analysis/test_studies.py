@@ -6,6 +6,7 @@ from scipy import stats
 
 from engine import InputError, Scenario, search, simulate, sweep
 from engine.analysis import axes, estimates
+from engine.analysis.figures import FIGURES
 from engine.analysis.schedule import representative_order, schedule
 from engine.analysis.search import Search
 from engine.analysis.study import Trial
@@ -216,3 +217,25 @@ def test_the_first_replicates_of_a_search_do_not_all_die_out():
 @pytest.mark.parametrize(("plans", "replicates"), [(50, 60), (100, 40), (499, 100)])
 def test_a_large_search_plans_for_a_quarter(plans, replicates):
     assert schedule(plans, replicates).size <= plans * replicates / 4
+
+
+def test_a_cheaper_plan_that_is_not_clearly_worse_is_pointed_out():
+    plan, study = (
+        along_the_chain(replicates=4),
+        Search.checked({"vary": {"measures[1].days": "2; 6"}}),
+    )
+
+    def findings(fewer_with_six_days):
+        done, asked = [], study.on(plan, CHAIN)
+        while trials := asked.next_trials(done):
+            for point, numbers in trials:
+                counts = {name: [0] * len(numbers) for name in FIGURES}
+                counts["infections"] = [
+                    50 - (point == 2) * fewer_with_six_days[n % 4] for n in numbers
+                ]
+                counts["response_cost"] = [(0, 20, 60)[point]] * len(numbers)
+                done.append((Trial(point, numbers), counts))
+        return " ".join(asked.report(done)["findings"])
+
+    assert "Plan 1 costs 40 USD less than the best, with no clear change" in findings([0, 0, 0, 8])
+    assert "less than the best" not in findings([7, 8, 8, 9])

@@ -23,7 +23,7 @@ export function drawFrontier({ label, points, budget }, width, height) {
   const best = points.filter((plan) => plan.is_best);
   const none = points.find((plan) => plan.point === 0);
   return [
-    ...(showsBudget ? [svg("rect", { class: "beyond", x: x(budget), y: top, width: right - x(budget), height: foot - top })] : []),
+    ...(showsBudget ? [svg("rect", { class: "beyond", x: x(budget), y: top, width: Math.max(0, right - x(budget)), height: foot - top })] : []),
     ...frame.axes,
     ...(showsBudget ? [svg("line", { class: "limit", x1: x(budget), x2: x(budget), y1: top, y2: foot }), name(x(budget), top, "Budget", "of-budget")] : []),
     svg("path", { class: "edge", d: frontier.map((plan, n) => `${n ? "L" : "M"}${x(plan.x.mean)},${y(plan.y.mean)}`).join("") }),
