@@ -11,7 +11,7 @@ from engine.errors import InputError, Problem, suggestion
 from engine.exercise import preparing
 from engine.exercise.script import Script
 from engine.scenario.scenario import Scenario
-from exercises import log, trials
+from exercises import log, people, trials
 from exercises.models import Exercise, Kind, Role, Stage, Team
 from jobs import control
 from jobs.control import BusyError
@@ -19,7 +19,7 @@ from maps.models import Region, StoredPopulation
 from maps.storage import open_population
 from simulations.models import Simulation
 
-_FIXED_IN_PLAY = ("scenario", "outbreak", "menu", "budget", "teams", "objectives")
+FIXED_IN_PLAY = ("scenario", "outbreak", "menu", "budget", "teams", "objectives")
 
 
 class EditedMeanwhileError(BusyError):
@@ -92,11 +92,18 @@ def save(exercise: Exercise, values: Any, revision: int | None = None) -> None:
             trials.find_outbreaks(exercise)
 
 
+def used_injects(exercise: Exercise) -> list[int]:
+    """The positions of those released or skipped in any attempt, which can no longer change."""
+    used = exercise.entries.filter(kind__in=(Kind.RELEASE, Kind.SKIP))
+    return sorted({number for number in used.values_list("number", flat=True) if number})
+
+
 def delete(exercise: Exercise) -> None:
     with log.locked(exercise, tells_all=False):
         if exercise.job:
             control.cancel(exercise.job)
         exercise.delete()
+        people.forget_guests()
 
 
 def _region_of(script: Script) -> Region:
@@ -122,12 +129,11 @@ def _truth_of(script: Script) -> dict[str, Any]:
 
 def _keep_the_past(exercise: Exercise, script: Script) -> None:
     before = exercise.script
-    for key in _FIXED_IN_PLAY:
+    for key in FIXED_IN_PLAY:
         if getattr(script, key) != getattr(before, key):
             raise InputError(Problem(key, "This cannot change once play has begun. Make a copy."))
-    used = exercise.entries.filter(kind__in=(Kind.RELEASE, Kind.SKIP))
-    for number in used.values_list("number", flat=True):
-        if number and script.injects[number - 1 : number] != before.injects[number - 1 : number]:
+    for number in used_injects(exercise):
+        if script.injects[number - 1 : number] != before.injects[number - 1 : number]:
             message = "This has been released or skipped, so it must stay as it is, in its place."
             raise InputError(Problem(f"injects[{number}]", message))
 

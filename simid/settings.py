@@ -180,7 +180,10 @@ SPECTACULAR_SETTINGS = {
     "While you are signed in, the routes here can be tried without one, on your real data.",
     "VERSION": __version__,
     "SERVE_INCLUDE_SCHEMA": False,
-    "ENUM_NAME_OVERRIDES": {"UserRoleEnum": "accounts.models.Role"},
+    "ENUM_NAME_OVERRIDES": {
+        "ExerciseRoleEnum": "exercises.models.Role",
+        "UserRoleEnum": "accounts.models.Role",
+    },
     "SWAGGER_UI_DIST": "SIDECAR",  # from the installed package, so the docs need no internet
     "SWAGGER_UI_FAVICON_HREF": "SIDECAR",
     # Deep links would put a link inside each route's button, which screen readers cannot use.

@@ -28,6 +28,10 @@ class JoinCode(models.Model):
     def __str__(self) -> str:
         return f"Code for {self.role}s of {self.team}"
 
+    @property
+    def written(self) -> str:
+        return f"{self.code[:4]}-{self.code[4:]}"
+
 
 class Member(models.Model):
     exercise = models.ForeignKey(Exercise, models.CASCADE, related_name="members")

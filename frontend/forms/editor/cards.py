@@ -47,7 +47,7 @@ def _percent(key: str, label: str, **options: Any) -> KeyField:
     return KeyField(key, label, unit="%", **options)
 
 
-def _own_fields(kind: str) -> list[KeyField]:
+def own_fields(kind: str) -> list[KeyField]:
     several = "Put ; between several."
     layers = TicksField("layers", "Settings", help_text="With none ticked, all of them.")
     places = NamesField("places", "Named places", help_text=f"Such as a school. {several}")
@@ -109,7 +109,7 @@ class Card:
         self.number, self.kind, self.prefix = number, kind, f"measure{number}_"
         self.title = STARTERS.get(kind, (kind.capitalize(),))[0]
         starts = _STARTS | ({_BEFORE: "Before the outbreak"} if kind == "vaccinate" else {})
-        self._own = {field.key.replace(".", "_"): field for field in _own_fields(kind)}
+        self._own = {field.key.replace(".", "_"): field for field in own_fields(kind)}
         self._own["cost_per_day"] = KeyField("cost_per_day", "Cost to run", unit="a day")
         self._when = {
             "start_by": KeyField("", "Starts", choices=starts),

@@ -1,0 +1,108 @@
+"""The three ways to begin an exercise. Each form gives the values for `preparing.create`."""
+
+from typing import Any
+
+from django import forms
+
+from accounts.models import User
+from engine.errors import InputError
+from engine.exercise.preparing import shipped
+from exercises import importing, preparing
+from maps.models import Region
+from simulations import access
+
+
+def _choose(what: str) -> dict[str, str]:
+    return dict.fromkeys(("required", "invalid_choice"), f"Choose {what}.")
+
+
+def _region_field(label: str) -> forms.Field:
+    return forms.ModelChoiceField(
+        Region.built(),
+        label=label,
+        to_field_name="slug",
+        empty_label=None,
+        error_messages=_choose("a region"),
+    )
+
+
+class Beginning(forms.Form):
+    source = ""  # the field that a script's problems are shown beside
+
+    def __init__(self, user: User, data: Any = None, files: Any = None) -> None:
+        super().__init__(data, files, auto_id=f"id_{self.source}_%s")
+        self.notes: list[str] = []
+        self.fields |= self.own_fields(user)
+
+    def own_fields(self, user: User) -> dict[str, forms.Field]:
+        raise NotImplementedError
+
+    def values(self) -> dict[str, Any]:
+        raise NotImplementedError
+
+    def blame(self, error: InputError) -> None:
+        for problem in error.problems[:20]:
+            self.add_error(self.source, str(problem))
+
+
+class FromShipped(Beginning):
+    source = "shipped"
+
+    def own_fields(self, user: User) -> dict[str, forms.Field]:
+        self.scripts = shipped()
+        names = [(name, script.name) for name, script in self.scripts.items()]
+        return {
+            "shipped": forms.ChoiceField(
+                label="Exercise", choices=names, error_messages=_choose("an exercise")
+            ),
+            "region": _region_field("Region"),
+        }
+
+    def values(self) -> dict[str, Any]:
+        given = self.cleaned_data
+        return preparing.on_region(self.scripts[given["shipped"]], given["region"])
+
+
+class FromSimulation(Beginning):
+    source = "simulation"
+
+    def own_fields(self, user: User) -> dict[str, forms.Field]:
+        own = access.permitted(user, access.Right.COPY).select_related(None).order_by("-modified")
+        return {
+            "simulation": forms.ModelChoiceField(
+                own, empty_label=None, error_messages=_choose("one of your simulations")
+            )
+        }
+
+    def values(self) -> dict[str, Any]:
+        return preparing.from_simulation(self.cleaned_data["simulation"])
+
+
+class FromFile(Beginning):
+    source = "file"
+
+    def own_fields(self, user: User) -> dict[str, forms.Field]:
+        missing = {"required": "Choose a file.", "empty": "This file is empty. Choose another."}
+        return {
+            "file": forms.FileField(
+                label="Script file",
+                error_messages=missing,
+                widget=forms.FileInput({"accept": ".yaml,.yml,.json"}),
+            ),
+            "region": _region_field("Region, if the file’s own is not here"),
+        }
+
+    def values(self) -> dict[str, Any]:
+        script, self.notes = importing.read_upload(self.cleaned_data["file"])
+        region = Region.built().filter(slug=script.scenario.population).first()
+        if region is None:
+            region = self.cleaned_data["region"]
+            if script.scenario.population:
+                self.notes.append(
+                    f"The file’s region, {script.scenario.population}, is not here, so it is set "
+                    f"in {region.name}. Check that its stocks and budget suit that."
+                )
+        return preparing.on_region(script, region)
+
+
+WAYS = {form.source: form for form in (FromShipped, FromSimulation, FromFile)}

@@ -1,0 +1,1 @@
+"""The Script page's form. It only carries text, which `Script` checks."""

@@ -1,0 +1,211 @@
+"""Between a script and the texts in the form."""
+
+import re
+from copy import deepcopy
+from typing import Any, NamedTuple
+
+from django import forms
+from django.http import QueryDict
+
+from engine.errors import InputError
+from engine.exercise.script import Script
+from engine.scenario.measures import KINDS
+from exercises import preparing
+from exercises.models import Exercise, Stage
+from frontend.forms.editor.bindings import KeyField, YamlField, fill, is_within, put, take
+from frontend.forms.exercises.script import rows
+from frontend.forms.exercises.script.injects import Inject
+from frontend.forms.exercises.script.responses import Response
+from frontend.forms.exercises.script.rows import Row, prose
+
+
+class Section(NamedTuple):
+    key: str
+    title: str
+    row: type[Row]
+
+
+SECTIONS = {
+    "objectives": Section("objectives", "Objectives", rows.Objective),
+    "modules": Section("modules", "Modules", rows.Module),
+    "injects": Section("injects", "Injects", Inject),
+    "menu": Section("menu", "Responses", Response),
+    "doses": Section("scenario.stocks.doses.deliveries", "Vaccine deliveries", rows.Delivery),
+    "courses": Section("scenario.stocks.courses.deliveries", "Drug deliveries", rows.Delivery),
+    "teams": Section("teams", "Teams", rows.Team),
+}
+_NUMBER = re.compile(r"[0-9]{1,6}")
+
+
+def _plain_fields(currency: str) -> dict[str, KeyField]:
+    unlimited = "With this empty and no deliveries, there is no limit."
+    return {
+        "name": KeyField("name", "Name"),
+        "summary": prose("summary", "What players are told at the start"),
+        "days": KeyField("scenario.days", "Runs for", unit="days"),
+        "start_date": KeyField(
+            "scenario.start_date", "Date of day 1", widget=forms.TextInput({"type": "date"})
+        ),
+        "replicates": KeyField("scenario.replicates", "Trial outbreaks to choose among"),
+        "outbreak": KeyField("outbreak", "Outbreak to play"),
+        "dose_stock": KeyField(
+            "scenario.stocks.doses.stock", "Doses at the start", help_text=unlimited
+        ),
+        "course_stock": KeyField(
+            "scenario.stocks.courses.stock", "Courses at the start", help_text=unlimited
+        ),
+        "budget": KeyField(
+            "budget", "Budget", unit=currency, help_text="Left empty, there is none."
+        ),
+    }
+
+
+class ScriptForm(forms.Form):
+    """The page lists each section's rows in order, by number. Saved rows have their positions."""
+
+    def __init__(self, exercise: Exercise, data: QueryDict | None = None) -> None:
+        super().__init__(None if data is None else data.copy())
+        self.script, self.notices = exercise.script, list[str]()
+        # If play began while it was open, what was typed is kept, and refused with the reason.
+        self.in_play = exercise.stage != Stage.PREPARING and (data is None or "in_play" in data)
+        self.layers = [layer["name"] for layer in exercise.population.description["layers"]]
+        self.plain = _plain_fields(self.script.scenario.costs.currency)
+        self.fields |= self.plain
+        self.fields["revision"] = forms.CharField(required=False, widget=forms.HiddenInput)
+        full = self.script.to_dict()
+        self.initial = {name: f.show(full, deepcopy(full)) for name, f in self.plain.items()}
+        self.initial["revision"] = exercise.revision
+        for field in self.plain.values():
+            field.disabled = self.is_fixed(field.key)
+        self.used = [str(number) for number in preparing.used_injects(exercise)]
+        self.rows = {name: self._rows_of(name) for name in SECTIONS}
+        for own in self.rows.values():
+            for position, row in enumerate(own, 1):
+                self.add_row(self, row, f"{row.noun} {position}")
+
+    def is_fixed(self, key: str) -> bool:
+        return self.in_play and key.partition(".")[0] in preparing.FIXED_IN_PLAY
+
+    def add_row(self, form: forms.Form, row: Row, title: str) -> None:
+        if isinstance(row, Response):
+            row.offer(self.layers)
+        if isinstance(row, Inject):
+            row.fields["objective"].widget.choices = [("", "None")] + [
+                (each.number, f"{n}. {self[each.prefix + 'name'].value() or ''}")
+                for n, each in enumerate(self.rows["objectives"], 1)
+            ]
+        for name, field in row.fields.items():
+            label = str(field.label)
+            field.full_label = title if label == row.noun else f"{title}, {label.lower()}"  # type: ignore[attr-defined]
+            field.disabled = row.is_fixed
+            form.fields[row.prefix + name] = field
+
+    def _items(self, section: str) -> Any:
+        found: Any = self.script
+        for name in SECTIONS[section].key.split("."):
+            found = getattr(found, name)
+        return found
+
+    def _rows_of(self, section: str) -> list[Row]:
+        key, _, make = SECTIONS[section]
+        saved: dict[str, Row] = {}
+        for position, item in enumerate(self._items(section), 1):
+            row = make(section, str(position), item.measure.kind if section == "menu" else "")
+            row.is_fixed = self.is_fixed(key) or (section == "injects" and row.number in self.used)
+            self.initial |= {row.prefix + name: text for name, text in row.texts(item).items()}
+            saved[row.number] = row
+        if not isinstance(self.data, QueryDict) or not self.is_bound or self.is_fixed(key):
+            return list(saved.values())
+        own = []
+        for number in filter(_NUMBER.fullmatch, dict.fromkeys(self.data.getlist(section))):
+            kind = self.data.get(f"{section}-{number}-kind", "")
+            if number in saved and saved[number].kind == kind:
+                own.append(saved[number])
+            elif kind in KINDS or section != "menu":
+                own.append(make(section, number, kind))
+        return self._with_used_in_place(own, saved) if section == "injects" else own
+
+    def _with_used_in_place(self, own: list[Row], saved: dict[str, Row]) -> list[Row]:
+        """Injects may have gone out, or been improvised, since the page was opened."""
+        free = max((int(number) for number in (*saved, *(r.number for r in own))), default=0) + 1
+        edited = [row for row in own if row.is_fixed and self._is_edited(row)]
+        own = [row for row in own if not row.is_fixed]
+        for number in self.used:
+            own.insert(int(number) - 1, saved[number])
+        for position, row in enumerate(edited, free):
+            own.append(twin := Inject("injects", str(position)))
+            for name in row.fields:
+                self.data[twin.prefix + name] = self.data.get(row.prefix + name, "")  # type: ignore[index]
+            self.notices.append(
+                f"Inject {row.number} went out while you were editing it, so it stays as it was. "
+                "Your version is now at the end of the injects. Keep or remove it, and save again."
+            )
+        return own
+
+    def _is_edited(self, row: Row) -> bool:
+        names = [row.prefix + name for name in row.fields if row.prefix + name in self.data]
+        return any(self.data[n].split() != str(self.initial.get(n, "")).split() for n in names)
+
+    def clean(self) -> dict[str, Any]:
+        """Sets `values`, which is the saved script with what was typed laid over it."""
+        for notice in self.notices:
+            self.add_error(None, notice)
+        values = self.values = self.script.to_dict()
+        for name, field in self.plain.items():
+            # While the trial outbreaks run, there is none to choose.
+            if not field.disabled and (name != "outbreak" or self.cleaned_data.get(name)):
+                take(values, field.key)
+                fill(self, name, values, name)
+        self._put_modules_in_order()
+        for section, (key, _, _) in SECTIONS.items():
+            if not self.is_fixed(key):
+                take(values, key)
+                put(values, key, [self._read(section, row) for row in self.rows[section]])
+        try:
+            Script.from_dict(values)
+        except InputError as error:
+            self.blame(error)
+        return self.cleaned_data
+
+    def _put_modules_in_order(self) -> None:
+        days = {row: self.cleaned_data.get(row.prefix + "day", "") for row in self.rows["modules"]}
+        if all(map(_NUMBER.fullmatch, days.values())):
+            self.rows["modules"].sort(key=lambda row: int(days[row]))
+
+    def _read(self, section: str, row: Row) -> Any:
+        if row.is_fixed:
+            return self._items(section)[int(row.number) - 1].model_dump(mode="json")
+        values = row.read(self)
+        if section == "injects":
+            positions = {each.number: n for n, each in enumerate(self.rows["objectives"], 1)}
+            values["objective"] = positions.get(str(values.get("objective")))
+        return values
+
+    def blame(self, error: InputError) -> None:
+        """Show each of the script's problems beside the field that it came from."""
+        for problem in error.problems:
+            name, titles = self._field_of(problem.key), {s.key: s.title for s in SECTIONS.values()}
+            message = problem.message.replace(", or leave the key out", "")
+            if name is None:
+                where = titles.get(problem.key, problem.key.capitalize())
+                self.add_error(None, f"{where}: {message}" if where else message)
+            elif isinstance(self.fields[name], YamlField):
+                self.add_error(name, f"{problem.key.partition('.')[2]}: {message}")
+            elif name not in self.errors:
+                self.add_error(name, message)
+
+    def _field_of(self, key: str) -> str | None:
+        for section, own in self.rows.items():
+            for position, row in enumerate(own, 1):
+                if is_within(key, item := f"{SECTIONS[section].key}[{position}]"):
+                    return row.prefix + row.field_of(key.removeprefix(item).lstrip("."))
+        return next((name for name, field in self.plain.items() if field.key == key), None)
+
+
+class YamlForm(forms.Form):
+    script = YamlField("The whole script", 32)
+    revision = forms.CharField(required=False, widget=forms.HiddenInput)
+
+    def blame(self, error: InputError) -> None:
+        for problem in error.problems[:20]:
+            self.add_error("script", str(problem))

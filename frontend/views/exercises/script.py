@@ -1,0 +1,117 @@
+"""Editing an exercise's script, as a form or as YAML, and choosing its outbreak."""
+
+from typing import Any
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+
+from accounts.authentication import user_of
+from engine.errors import InputError, listing
+from engine.exercise.script import Script
+from engine.schema.yaml_text import dump_yaml
+from exercises import access, preparing, trials
+from exercises.access import Right
+from exercises.models import Exercise, Member, Stage
+from frontend.forms.exercises.script.form import ScriptForm, YamlForm
+from frontend.forms.exercises.script.layout import layout
+from frontend.views.context import inputs_context
+from frontend.views.exercises.context import about
+from frontend.views.refusals import telling_refusals
+from jobs.control import BusyError, QueueDownError
+
+WIDTH, HEIGHT = 240, 70
+
+
+def edit(request: HttpRequest, pk: int) -> HttpResponse:
+    member = _facilitator(request, pk)
+    exercise = member.exercise
+    form = ScriptForm(exercise, request.POST if request.method == "POST" else None)
+    if form.is_valid() and _is_saved(request, exercise, form, form.values):
+        return redirect("exercise-script", pk)
+    context = about(member) | layout(form) | _trials(exercise, form["outbreak"].value())
+    context |= inputs_context(exercise.script.scenario, exercise.population)
+    context |= {"region": exercise.region, "people": exercise.population.description["people"]}
+    return render(request, "frontend/exercises/script/page.html", context)
+
+
+def edit_as_yaml(request: HttpRequest, pk: int) -> HttpResponse:
+    member = _facilitator(request, pk)
+    exercise = member.exercise
+    saved = {"script": dump_yaml(exercise.script.to_short_dict()), "revision": exercise.revision}
+    form = YamlForm(request.POST.copy() if request.method == "POST" else None, initial=saved)
+    if form.is_valid() and _is_saved(request, exercise, form, form.cleaned_data["script"]):
+        return redirect("exercise-script", pk)
+    return render(request, "frontend/exercises/script/yaml.html", about(member) | {"form": form})
+
+
+def outbreaks(request: HttpRequest, pk: int) -> HttpResponse:
+    """That part of the page alone, so that nothing typed elsewhere is lost. A POST retries."""
+    exercise = _facilitator(request, pk).exercise
+    if request.method == "POST":
+        with telling_refusals(request):
+            trials.try_again(exercise)
+        exercise.refresh_from_db()
+    return render(request, "frontend/exercises/script/outbreaks.html", _trials(exercise))
+
+
+def _facilitator(request: HttpRequest, pk: int) -> Member:
+    return access.member_for(user_of(request), Right.FACILITATE, pk)
+
+
+def _is_saved(
+    request: HttpRequest, exercise: Exercise, form: ScriptForm | YamlForm, values: Any
+) -> bool:
+    revision = form.cleaned_data["revision"][:9]
+    try:
+        preparing.save(exercise, values, int(revision) if revision.isdecimal() else 0)
+    except QueueDownError:
+        pass  # it is saved, and the page says why its trial outbreaks did not run
+    except InputError as error:
+        form.blame(error)
+    except preparing.EditedMeanwhileError as error:
+        mine = Script.from_dict(values)
+        parts = [key for key, value in exercise.script if value != getattr(mine, key)]
+        advice = f"Theirs differs from yours in: {listing(parts)}. Save again to replace theirs."
+        form.add_error(None, f"{error} {advice}")
+        form.data["revision"] = str(exercise.revision)  # type: ignore[index]
+    except BusyError as error:
+        form.add_error(None, str(error))
+    if form.errors:
+        exercise.refresh_from_db()  # a save that was undone has left its marks on it
+    else:
+        messages.success(request, "Script saved.")
+    return not form.errors
+
+
+def _trials(exercise: Exercise, chosen: str | None = None) -> dict[str, Any]:
+    report = exercise.outbreaks or {}
+    choices = report.get("choices", {})
+    top = max((max(each["new_reported"]) for each in choices.values()), default=0)
+    return {
+        "trials": {
+            "pk": exercise.pk,
+            "job": exercise.job,
+            "failure": exercise.failure,
+            "report": report,
+            "is_fixed": exercise.stage != Stage.PREPARING,
+            "chosen": chosen or exercise.script.outbreak,
+            "size": f"{WIDTH} {HEIGHT}",
+            "top": top,
+            # In order of size, whatever order the database keeps them in.
+            "choices": [
+                choices[name] | {"name": name, "line": _line(choices[name]["new_reported"], top)}
+                for name in ("mild", "typical", "severe")
+                if choices
+            ],
+        }
+    }
+
+
+def _line(counts: list[int], top: int) -> str:
+    """From the baseline and back to it, on a scale that all three share."""
+    step = WIDTH / (len(counts) - 1)
+    points = (
+        f"{day * step:.1f},{HEIGHT * (1 - n / (top or 1)):.1f}" for day, n in enumerate(counts)
+    )
+    return f"0,{HEIGHT} {' '.join(points)} {WIDTH},{HEIGHT}"
