@@ -37,6 +37,17 @@ def inputs(scenario: Scenario, population: StoredPopulation) -> dict[str, str]:
     }
 
 
+def surveillance(scenario: Scenario) -> dict[str, str]:
+    """What stands between an outbreak and its reports."""
+    disease = scenario.to_dict()["disease"]
+    reporting = disease["reporting"]
+    return {
+        "Fall ill": _by_age(disease["symptomatic"], 100, "%"),
+        "Reported, of the ill": _by_age(reporting["detection"], 100, "%"),
+        "Delay to a report": _period(reporting["delay"]) if "delay" in reporting else "None",
+    }
+
+
 def _by_age(values: Any, scale: float = 1, unit: str = "") -> str:
     if isinstance(values, dict):
         bands = (f"{_by_age(value, scale, unit)} at ages {band}" for band, value in values.items())

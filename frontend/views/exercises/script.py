@@ -13,6 +13,7 @@ from engine.schema.yaml_text import dump_yaml
 from exercises import access, preparing, trials
 from exercises.access import Right
 from exercises.models import Exercise, Member, Stage
+from frontend import parameter_wording
 from frontend.forms.exercises.script.form import ScriptForm, YamlForm
 from frontend.forms.exercises.script.layout import layout
 from frontend.views.context import inputs_context
@@ -31,6 +32,7 @@ def edit(request: HttpRequest, pk: int) -> HttpResponse:
         return redirect("exercise-script", pk)
     context = about(member) | layout(form) | _trials(exercise, form["outbreak"].value())
     context |= inputs_context(exercise.script.scenario, exercise.population)
+    context["inputs"] |= parameter_wording.surveillance(exercise.script.scenario)
     context |= {"region": exercise.region, "people": exercise.population.description["people"]}
     return render(request, "frontend/exercises/script/page.html", context)
 

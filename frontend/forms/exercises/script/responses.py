@@ -36,6 +36,9 @@ class Response(Row):
                 PriorityField("priority", "Ages served first", help_text="Such as 65+; 5-17."),
                 KeyField("adherence", "Who accept", unit="%"),
             ]
+            after_illness = [field.key for field in own].index("against_illness") + 1
+            severity = KeyField("against_severity", "Effect on severity", unit="%", by_age=True)
+            own.insert(after_illness, severity)
         own += [
             KeyField("days", "Lasts", unit="days", help_text="Left empty, until it is lifted."),
             KeyField("cost_per_day", "Cost to run", unit="a day"),

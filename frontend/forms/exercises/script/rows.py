@@ -1,5 +1,6 @@
 """A row of the form: one item of a list in the script, such as a module or a delivery."""
 
+import re
 from copy import deepcopy
 from typing import Any, ClassVar
 
@@ -61,17 +62,20 @@ class Objective(Row):
     noun = "Objective"
 
     def own_fields(self) -> dict[str, forms.Field]:
-        return {"name": KeyField("name", self.noun)}
+        return {"name": prose("name", self.noun, 1)}  # so that it can wrap
 
     def texts(self, item: Any) -> dict[str, Any]:
         return {"name": item}
 
     def read(self, form: forms.Form) -> Any:
-        return super().read(form).get("name", "")
+        return re.sub(r"\s*[\r\n]\s*", " ", super().read(form).get("name", ""))
 
 
 class Team(Objective):
     noun = "Team"
+
+    def own_fields(self) -> dict[str, forms.Field]:
+        return {"name": KeyField("name", self.noun)}
 
 
 class Module(Row):

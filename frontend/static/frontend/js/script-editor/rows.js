@@ -7,7 +7,7 @@ export function add(button) {
   lastNumber = Math.max(lastNumber, ...numbers) + 1;
   const list = button.closest(".script-list").querySelector("ol");
   list.insertAdjacentHTML("beforeend", button.nextElementSibling.innerHTML.replaceAll("__row__", lastNumber));
-  list.lastElementChild.querySelector("input[type=text]").focus();
+  list.lastElementChild.querySelector("input[type=text], textarea").focus();
 }
 
 function move(button, isUp) {
