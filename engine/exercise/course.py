@@ -38,7 +38,7 @@ class Spell:
 @dataclass(frozen=True)
 class Course:
     script: Script
-    decisions: tuple[Decision, ...] = ()  # a lift ends the spell before it in this order
+    decisions: tuple[Decision, ...] = ()  # a lift ends the spells before it in this order
     happenings: tuple[Happening, ...] = ()
 
     def spells(self) -> list[Spell]:
@@ -50,9 +50,10 @@ class Course:
                 first, days = decision.day + 1 + response.lead_days, response.measure.days
                 spells.append(Spell(decision.response, first, days and first + days - 1))
                 continue
-            own = [n for n, each in enumerate(spells) if each.response == decision.response]
-            if own and (spell := spells[own[-1]]).holds_after(decision.day):
-                spells[own[-1]] = Spell(spell.response, spell.first, decision.day)
+            # In play only the last can hold, but a review may have taken an earlier lift away.
+            for n, spell in enumerate(spells):
+                if spell.response == decision.response and spell.holds_after(decision.day):
+                    spells[n] = Spell(spell.response, spell.first, decision.day)
         return spells
 
     def budget(self, day: int) -> float | None:

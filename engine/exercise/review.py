@@ -30,8 +30,20 @@ def without(course: Course, number: int) -> Course:
 def earlier(course: Course, number: int) -> Course:
     """Had it been taken a week sooner, or as soon as could be."""
     decisions = list(course.decisions)
-    decisions[number] = replace(decisions[number], day=max(decisions[number].day - EARLIER_DAYS, 0))
+    decisions[number] = replace(decisions[number], day=_soonest(course, number))
     return replace(course, decisions=tuple(decisions))
+
+
+def _soonest(course: Course, number: int) -> int:
+    """A response cannot be lifted before it is chosen, or chosen while it holds."""
+    decision = course.decisions[number]
+    before = tuple(d for d in course.decisions[:number] if d.response == decision.response)
+    spells = [] if decision.lifts else replace(course, decisions=before).spells()
+    first = max(decision.day - EARLIER_DAYS, 0, *(each.day for each in before))
+    free = (
+        day for day in range(first, decision.day) if not any(s.holds_after(day) for s in spells)
+    )
+    return next(free, decision.day)
 
 
 class Review(Study):
@@ -83,7 +95,7 @@ class Review(Study):
 
         played, decisions = sample(course), []
         for number, decision in enumerate(course.decisions):
-            days = min(decision.day, EARLIER_DAYS)
+            days = decision.day - _soonest(course, number)
             bought = means(played, less=sample(without(course, number)))
             sooner = means(sample(earlier(course, number)), less=played)
             findings = [f"It brought {self._words(bought)}."]
