@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from django.core.cache import cache
 from django.utils import timezone
 
 from engine.documents.document import Block, Bullets, Cell, Heading, Paragraph, Picture, Row, Table
@@ -14,7 +15,7 @@ from exercises.debrief.wording import Values
 from exercises.models import Exercise, Kind
 from exercises.models.record import DECISIONS
 
-_FEW_REPLICATES = 20
+_FEW_REPLICATES, _KEPT_SECONDS = 20, 3600
 Event = tuple[int, str, Cell]  # its day, whose it is, and what happened
 
 
@@ -25,19 +26,18 @@ def scenario(exercise: Exercise, story: Values) -> Iterator[Block]:
         f"The teams played a {story['outbreak']['severity']} outbreak of the disease below. They "
         "saw only what surveillance would show, and learnt these figures at the debrief."
     )
+    yield Bullets(wording.disease(exercise))
     rows = [list(each.values()) for each in story["disease"]]
     yield Table(["Input", "Value", "Source"], rows, [2.9, 2.9, 4.2])
 
 
 def outcomes(exercise: Exercise, story: Values) -> Iterator[Block]:
-    day, teams = story["day"], [(team["name"], team["series"]) for team in story["teams"]]
+    day, (truth, curves) = story["day"], _pictures(exercise, story)
     yield Heading("Outcomes")
     yield Heading("What was reported, and what was true", is_minor=True)
-    yield Picture(pictures.truth_and_reports(teams, day), f"Up to day {day}, when play ended.")
+    yield Picture(truth, f"Up to day {day}, when play ended.")
     yield Bullets([wording.behind_reports(team, day) for team in story["teams"]])
     yield Heading("The outbreak that was played", is_minor=True)
-    lines = [(wording.NO_RESPONSE, story["no_response"]["series"]), *teams]
-    curves = pictures.teams_compared(exercise.script.scenario, lines, day, story["beds"])
     yield from (Picture(curves, wording.after_play(story)), wording.played_table(story))
     yield Heading("Over many outbreaks", is_minor=True)
     if story["review"]["status"] == "done":
@@ -46,11 +46,30 @@ def outcomes(exercise: Exercise, story: Values) -> Iterator[Block]:
         yield Paragraph("These runs had not finished when this report was written.")
 
 
+def _pictures(exercise: Exercise, story: Values) -> tuple[bytes, bytes]:
+    """Slow to draw, and they never change. An id may come again, but not its time."""
+    key = f"exercise-pictures-{exercise.pk}-{exercise.created.timestamp()}"
+    if (drawn := cache.get(key)) is None:
+        teams = [(team["name"], team["series"]) for team in story["teams"]]
+        lines = [(wording.NO_RESPONSE, story["no_response"]["series"]), *teams]
+        drawn = (
+            pictures.truth_and_reports(teams, story["day"]),
+            pictures.teams_compared(exercise.script.scenario, lines, story["day"], story["beds"]),
+        )
+        cache.set(key, drawn, _KEPT_SECONDS)
+    return drawn
+
+
 def _review(story: Values) -> Iterator[Block]:
     yield wording.reviewed_table(story)
-    yield Bullets([team["review"]["finding"] for team in story["teams"]])
+    findings = (wording.finding(story, team) for team in story["teams"])
+    yield Bullets([" ".join([each.text, *each.details]) for each in findings])
     rows: list[Row] = [
-        [team["name"], Cell(wording.deed(each), [f"Day {each['day']}"]), *wording.worth(review)]
+        [
+            team["name"],
+            Cell(wording.deed(each), [f"Day {each['day']}"]),
+            *wording.worth(story, review),
+        ]
         for team in story["teams"]
         for each in team["decisions"]
         if (review := each["review"])

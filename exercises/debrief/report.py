@@ -5,7 +5,6 @@ from typing import Annotated, Any, Literal, Self
 from django.http import Http404
 from pydantic import model_validator
 
-from engine.errors import InputError, Problem
 from engine.schema.section import Section, refuse
 from engine.schema.values import Count, Date, Lines, Number, Prose, Text
 from exercises import access, log
@@ -154,12 +153,11 @@ def add_row(member: Member, row: Improvement) -> Revised:
     require_editor(member)
     with log.locked(exercise := member.exercise, tells_all=False):
         notes.require_objective(exercise, row.objective)
-        if twin := exercise.actions.filter(**_content(row), note=row.note).first():
+        if twin := exercise.actions.filter(**_content(row)).first():
             return twin
-        if row.note and not exercise.observations.filter(pk=row.note, action=None).exists():
-            raise InputError(Problem("note", "That note has a row already, or has been deleted."))
-        fields = {"note_id": row.note, "revision": 1, "editor": member.name}
-        return exercise.actions.create(**_content(row), **fields)
+        # The row stands by itself if its note has meanwhile gone, or been given another.
+        note = exercise.observations.filter(pk=row.note or 0, action=None).first()
+        return exercise.actions.create(**_content(row), note=note, revision=1, editor=member.name)
 
 
 def change_row(member: Member, pk: int, row: Improvement) -> Revised:

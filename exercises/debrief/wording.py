@@ -5,15 +5,15 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from engine.analysis.figures import FIGURES, MONEY
-from engine.analysis.phrases import amount, mean_and_interval
+from engine.analysis.phrases import amount, change, mean_and_interval
 from engine.documents.document import Cell, Paragraph, Table
+from engine.exercise.truth import disease_in_words
 from engine.results.wording import count
 from engine.scenario.words import counted, joined
-from exercises.models import Kind
+from exercises.models import Exercise, Kind
 
 Values = dict[str, Any]
 NO_RESPONSE = "No response"
-NO_SOONER = "It could not have been taken sooner."
 ABOUT_WORTH = (
     "Each decision is taken away, or moved up to a week earlier, with the team’s others left as "
     "they were, so the figures do not add up to its total. They are means, with 95% intervals."
@@ -66,9 +66,30 @@ def in_hand(decision: Values) -> str:
     return f"{joined(parts)}.{''.join(latest)}"
 
 
-def worth(review: Values) -> list[str]:
+def worth(story: Values, review: Values) -> list[Cell]:
     """What a decision bought, and what taking it earlier would have."""
-    return [*review["findings"], NO_SOONER][:2]
+    bought = _changes(story, "It brought", review["bought"])
+    if not (days := review["days_earlier"]):
+        return [bought, Cell("It could not have been taken sooner.")]
+    return [bought, _changes(story, f"{counted(days, 'day')} sooner:", review["earlier"])]
+
+
+def finding(story: Values, team: Values) -> Cell:
+    opening = f"Beside no response, {team['name']} has on average"
+    return _changes(story, opening, team["review"]["differences"])
+
+
+def _changes(story: Values, opening: str, differences: Values) -> Cell:
+    """Infections lead, and whatever else differs is in small print."""
+    others = [name for name in ("deaths", "response_cost") if any(differences[name].values())]
+    first, *rest = (change(differences[n], n, story["currency"]) for n in ("infections", *others))
+    return Cell(f"{opening} {first}.", [f"{words[0].upper()}{words[1:]}." for words in rest])
+
+
+def disease(exercise: Exercise) -> list[str]:
+    """As it was played, where the script leaves a number in doubt."""
+    scenario = exercise.script.scenario
+    return list(disease_in_words(scenario.disease.at(scenario.draws(exercise.replicate))))
 
 
 def as_played(story: Values, team: Values) -> str:

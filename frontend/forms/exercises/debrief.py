@@ -16,6 +16,12 @@ _LONGEST_OPTION = 90
 _RATINGS = [(each.value, f"{each.value}: {each.label}") for each in Assessment.Rating]
 
 
+class _Radios(forms.RadioSelect):
+    def id_for_label(self, id_: str, index: str | None = None) -> str:
+        """So that the summary of errors can link to the first."""
+        return f"{id_}_{index or 0}"
+
+
 def _text(label: str, rows: int = 0, help_text: str = "") -> forms.CharField:
     widget = forms.Textarea({"rows": rows, "class": "prose"}) if rows else forms.TextInput()
     return forms.CharField(label=label, required=False, widget=widget, help_text=help_text)
@@ -61,7 +67,7 @@ class DebriefForm(forms.Form):
 
 class NoteForm(DebriefForm):
     section = Observed
-    verdict = _choice("Kind of note", Observation.Verdict.choices, forms.RadioSelect)
+    verdict = _choice("Kind of note", Observation.Verdict.choices, _Radios)
     text = _text("What did you see or hear?", 4)
     objective = _choice("Objective")
     team = _choice("Team")
@@ -69,7 +75,7 @@ class NoteForm(DebriefForm):
 
 class FeedbackForm(DebriefForm):
     section = Opinion
-    usefulness = _choice("How useful was the exercise?", USEFULNESS.items(), forms.RadioSelect)
+    usefulness = _choice("How useful was the exercise?", USEFULNESS.items(), _Radios)
     went_well = _text("What went well?", 4)
     to_improve = _text("What should change?", 4, "In our plans, or in the exercise itself.")
 
@@ -88,7 +94,7 @@ class OverviewForm(PieceForm):
 
 class JudgementForm(PieceForm):
     section = Judgement
-    rating = _choice("Rating", [*_RATINGS, ("", "Not rated yet")], forms.RadioSelect)
+    rating = _choice("Rating", [*_RATINGS, ("", "Not rated yet")], _Radios)
     analysis = _text("Analysis", 7, "What was expected, what happened, and why they differed.")
 
 

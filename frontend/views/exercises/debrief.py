@@ -3,7 +3,6 @@
 from functools import partial
 from typing import Any
 
-from django.conf import settings
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
@@ -20,6 +19,7 @@ from exercises.debrief.wording import Values
 from exercises.models import Member
 from frontend.forms.exercises.debrief import FeedbackForm
 from frontend.views.exercises.context import about
+from frontend.views.exercises.geography import ground
 from frontend.views.refusals import telling_refusals
 
 
@@ -31,6 +31,7 @@ def page(request: HttpRequest, pk: int) -> HttpResponse:
         "story": story,
         "review": story["review"],
         "teams": [_told(story, team) for team in story["teams"]],
+        "disease": wording.disease(member.exercise),
         "after_play": wording.after_play(story),
         "played": wording.played_table(story),
         "reviewed": wording.reviewed_table(story) if is_reviewed else None,
@@ -51,10 +52,11 @@ def _told(story: Values, team: Values) -> Values:
         "ratio": "" if ratio is None else amount(ratio),
         "behind_reports": wording.behind_reports(team, story["day"]),
         "as_played": wording.as_played(story, team),
+        "finding": team["review"] and wording.finding(story, team),
         "decisions": [
             each
             | {"deed": wording.deed(each), "in_hand": wording.in_hand(each)}
-            | {"worth": each["review"] and wording.worth(each["review"])}
+            | {"worth": each["review"] and wording.worth(story, each["review"])}
             for each in team["decisions"]
         ],
     }
@@ -68,7 +70,7 @@ def _viewer(member: Member, story: Values) -> dict[str, Any]:
     lines = [story["no_response"] | {"name": wording.NO_RESPONSE}, *story["teams"]]
     return {
         "api": reverse("api:exercise-detail", args=[member.exercise_id]),
-        "tiles": settings.MAP_TILES,
+        "ground": ground(member.exercise),
         "team": member.team.number if member.team else 1,
         "day": story["day"],
         "startDate": story["start_date"],

@@ -20,16 +20,17 @@ export class DayChart {
    * A chart has a `label` and `lines`, each with a `label`, its `values` from day 0, and perhaps the
    * `name` of a class that sets `--accent`. It may have `bars` in the same form, a `limit` with a
    * `label` and a `value`, a number of last days that are `incomplete`, and a value that its axis
-   * reaches `atLeast`. The axes end where the values do.
+   * reaches `atLeast`. The axes end where the values do. Days after `endOfPlay` are shaded.
    */
   show(chart) {
-    const { label, lines, bars, limit, incomplete, atLeast } = chart;
+    const { label, lines, bars, limit, incomplete, atLeast, endOfPlay } = chart;
     const { length } = lines[0].values;
-    if (length !== this.#chart?.lines[0].values.length) this.#picked = Infinity;
+    if (length !== this.#chart?.lines[0].values.length) this.#picked = endOfPlay ?? Infinity;
     this.#chart = chart;
     // Day 0 alone would have no width.
     const layers = lines.map(({ name = "", values }) => ({ name, line: length > 1 ? values : [...values, null] }));
-    const unsure = incomplete ? lines[0].values.map((_, day) => day >= length - incomplete) : undefined;
+    const lastSure = endOfPlay ?? length - 1 - (incomplete ?? 0);
+    const unsure = lines[0].values.map((_, day) => day > lastSure);
     this.#curve.show({ label, layers, bars: bars?.values, limit: limit?.value, unsure, atLeast, isWhole: true });
     this.#pick(this.#picked);
   }

@@ -1,0 +1,34 @@
+import io
+
+import docx
+
+from engine.documents.document import Bullets, Cell, Document, Heading, Headlines, Paragraph, Table
+from engine.documents.word import to_word
+
+ODD = "<b>A & B</b>\x00\x0b\x1b\ufffe\ud800 Åse 王 😷"
+CLEANED = "<b>A & B</b>      Åse 王 😷"
+
+
+def test_text_stays_text_in_real_styles_and_tables():
+    table = Table(["Team", ODD], [["North", Cell("12", [ODD])]], [1, 2], 1, "Counts")
+    body = [Heading(ODD), Heading("Part", is_minor=True), Bullets([ODD]), table]
+    front = [Paragraph(ODD), Headlines({"Deaths": Cell("3")})]
+    word = docx.Document(io.BytesIO(to_word(Document(ODD * 20, "Sub", ODD, ODD, front, body))))
+    assert [(each.style.name, each.text) for each in word.paragraphs if each.text] == [
+        ("Title", CLEANED * 20),
+        ("Subtitle", "Sub"),
+        ("Body Text", CLEANED),
+        ("Heading 1", CLEANED),
+        ("Heading 2", "Part"),
+        ("List Bullet", CLEANED),
+        ("Caption", "Counts"),
+    ]
+    assert [[[cell.text for cell in row.cells] for row in each.rows] for each in word.tables] == [
+        [["Deaths"], ["3"]],
+        [["Team", CLEANED], ["North", f"12\n{CLEANED}"]],
+    ]
+    assert word.tables[1].cell(0, 0).paragraphs[0].style.name == "Table Heading"
+    assert word.sections[0].header.paragraphs[0].text == CLEANED
+    assert [each.text for each in word.paragraphs if each.paragraph_format.page_break_before] == [
+        CLEANED
+    ]
