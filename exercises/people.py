@@ -26,7 +26,7 @@ class Seat(NamedTuple):
             if self.team is not None:
                 raise InputError(Problem("team", f"{self.role.label}s have no team. Leave it out."))
             return None
-        if team := exercise.teams.filter(number=self.team).first():
+        if team := exercise.teams.filter(number=self.team or 0).first():
             return team
         raise InputError(Problem("team", f"Choose a team from 1 to {exercise.teams.count()}."))
 

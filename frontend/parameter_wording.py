@@ -40,11 +40,11 @@ def inputs(scenario: Scenario, population: StoredPopulation) -> dict[str, str]:
 def surveillance(scenario: Scenario) -> dict[str, str]:
     """What stands between an outbreak and its reports."""
     disease = scenario.to_dict()["disease"]
-    reporting = disease["reporting"]
+    reporting, delay = disease["reporting"], disease["reporting"]["delay"]
     return {
         "Fall ill": _by_age(disease["symptomatic"], 100, "%"),
         "Reported, of the ill": _by_age(reporting["detection"], 100, "%"),
-        "Delay to a report": _period(reporting["delay"]) if "delay" in reporting else "None",
+        "Delay to a report": _period(delay) if delay["days"] else "None",
     }
 
 

@@ -13,7 +13,7 @@ from exercises import codes, joining, people
 from exercises.access import Right
 from exercises.api.base import ExerciseRoutes
 from exercises.api.preparing import ExerciseSerializer
-from exercises.models import Exercise, JoinCode, Member, Role
+from exercises.models import Exercise, JoinCode, Role
 from exercises.people import Seat
 
 _MEMBER = [OpenApiParameter("member", int, OpenApiParameter.PATH)]
@@ -42,7 +42,7 @@ class InvitationSerializer(SeatSerializer):
     )
 
 
-class ExerciseMemberSerializer(serializers.Serializer[Member]):
+class ExerciseMemberSerializer(serializers.Serializer[Any]):
     id = serializers.IntegerField()
     name = serializers.CharField()
     role = serializers.CharField()
@@ -51,7 +51,7 @@ class ExerciseMemberSerializer(serializers.Serializer[Member]):
     joined = serializers.DateTimeField()
 
 
-class JoinCodeSerializer(serializers.Serializer[JoinCode]):
+class JoinCodeSerializer(serializers.Serializer[Any]):
     team = serializers.IntegerField(source="team.number")
     role = serializers.CharField()
     code = serializers.CharField(source="written")
@@ -101,15 +101,14 @@ class PeopleRoutes(ExerciseRoutes):
     @action(["GET"], detail=True, pagination_class=None, url_path="codes", url_name="codes")
     def join_codes(self, request: Request, pk: str) -> Response:
         """The codes that work."""
-        own = codes.codes_of(self._facilitated())
-        return Response(JoinCodeSerializer(own, many=True, context={"request": request}).data)
+        return self._codes_of(self._facilitated())
 
     @extend_schema(request=None, responses={200: JoinCodeSerializer(many=True)})
     @join_codes.mapping.post
     def make_codes(self, request: Request, pk: str) -> Response:
         """Give each team a code for players and one for observers, where it lacks them."""
-        codes.make_missing(self._facilitated())
-        return self.join_codes(request, pk)
+        codes.make_missing(exercise := self._facilitated())
+        return self._codes_of(exercise)
 
     @extend_schema(parameters=_CODE, request=None, responses=JoinCodeSerializer)
     @action(
@@ -140,6 +139,10 @@ class PeopleRoutes(ExerciseRoutes):
         except codes.TooManyTriesError as error:
             raise exceptions.Throttled(detail=error.problems[0].message) from None
         return Response(ExerciseSerializer(joining.join(request, code, asked["name"])).data)
+
+    def _codes_of(self, exercise: Exercise) -> Response:
+        own, context = codes.codes_of(exercise), self.get_serializer_context()
+        return Response(JoinCodeSerializer(own, many=True, context=context).data)
 
     def _facilitated(self) -> Exercise:
         return self.member(Right.FACILITATE).exercise

@@ -53,8 +53,13 @@ def script():
 
 
 @pytest.fixture
-def page(users, region, queue, pages):
-    return pages.get(f"/exercises/{preparing.create(users['owner'], SCRIPT).pk}/script/")
+def exercise(users, region, queue):
+    return preparing.create(users["owner"], SCRIPT)
+
+
+@pytest.fixture
+def page(exercise, pages):
+    return pages.get(f"/exercises/{exercise.pk}/script/")
 
 
 @pytest.mark.parametrize("name", shipped())
@@ -161,8 +166,7 @@ def test_in_play_what_has_happened_stays_and_what_was_typed_is_kept(room, pages)
     ]
 
 
-def test_trial_outbreaks_are_retried_and_run_again_for_a_new_disease(page, pages, queue):
-    exercise = Exercise.objects.get()
+def test_trial_outbreaks_are_retried_and_run_again_for_a_new_disease(exercise, pages, queue):
     part = f"/exercises/{exercise.pk}/script/outbreaks/"
     control.fail(exercise.job, "The worker was lost.")
     assert "The worker was lost." in pages.get(part).text
@@ -180,13 +184,13 @@ def test_trial_outbreaks_are_retried_and_run_again_for_a_new_disease(page, pages
     assert "<progress" in pages.get(part).text
 
 
-def test_an_exercise_comes_from_a_file_a_copy_or_a_simulation(page, pages, draft):
+def test_an_exercise_comes_from_a_file_a_copy_or_a_simulation(exercise, pages, draft):
     def imported(content):
         file = SimpleUploadedFile("drill.yaml", content)
         asked = {"way": "file", "file": file, "region": "town"}
         return pages.post("/exercises/new/", asked, follow=True).text
 
-    first, original = Exercise.objects.get().pk, script()
+    first, original = exercise.pk, script()
     text = pages.get(f"/api/v1/exercises/{first}/export/").text
     elsewhere = text.replace("population: town", "population: peel").replace("\n", "\r\n")
     assert "peel, is not here, so it is set in Town" in imported(elsewhere.encode("utf-16"))

@@ -19,7 +19,7 @@ def seats_in(exercise: Exercise) -> dict[str, tuple[Seat, str]]:
         for role in (Role.PLAYER, Role.OBSERVER)
         for team in teams
     ]
-    seats += [(Seat(role), role.label) for role in (Role.EVALUATOR, Role.FACILITATOR)]
+    seats += [(Seat(role), str(role.label)) for role in (Role.EVALUATOR, Role.FACILITATOR)]
     return {seat_key(*seat): (seat, label) for seat, label in seats}
 
 

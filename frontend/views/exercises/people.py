@@ -40,7 +40,7 @@ def show(request: HttpRequest, pk: int) -> HttpResponse:
         "form": form,
         "members": [
             {"is_owner": each.user_id == exercise.owner_id, "member": each}
-            | {"seat": seat_key(each.role, each.team and each.team.number)}
+            | {"seat": seat_key(each.role, each.team.number if each.team else None)}
             for each in people.members_of(exercise)
         ],
         "sends_mail": mail.is_set_up(),

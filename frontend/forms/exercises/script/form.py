@@ -112,7 +112,7 @@ class ScriptForm(forms.Form):
         for position, item in enumerate(self._items(section), 1):
             row = make(section, str(position), item.measure.kind if section == "menu" else "")
             row.is_fixed = self.is_fixed(key) or (section == "injects" and row.number in self.used)
-            self.initial |= {row.prefix + name: text for name, text in row.texts(item).items()}
+            self.initial.update({row.prefix + n: text for n, text in row.texts(item).items()})
             saved[row.number] = row
         if not isinstance(self.data, QueryDict) or not self.is_bound or self.is_fixed(key):
             return list(saved.values())
