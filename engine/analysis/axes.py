@@ -17,7 +17,8 @@ MOST_VALUES = 100
 NOBODY_FIRST = "nobody"
 _FIXED = ("version", "name", "model", "population", "replicates", "seed")
 _NUMBER = Number(0, 1e15, percent=True)
-_STEPPED = re.compile(r"(\S+)\s+to\s+(\S+)(?:\s+by\s+(\S+))?")
+_STEPPED = re.compile(r"(\S+) to (\S+)(?: (?:by|step|in steps of) (\S+))?", re.IGNORECASE)
+_LIKE_A_NUMBER = re.compile(r"\+?[\d.,]+(e-?\d+)?\s*%?", re.IGNORECASE)
 _HOW = "Write them like 10 to 50 by 10, or 7; 14; 28."
 
 Value = int | float | str
@@ -42,8 +43,11 @@ Values = Annotated[tuple[Value, ...], _Values()]
 
 def _listed(text: str) -> list[Any]:
     """A comma between digits may be a decimal mark, so it separates only with a space after it."""
-    if not (match := _STEPPED.fullmatch(text)):
-        return [each for each in re.split(r"\s*;\s*|,\s+", text) if each]
+    if not (match := _STEPPED.fullmatch(" ".join(text.split()).replace(" %", "%"))):
+        listed = [each.strip() for each in re.split(r"[;\t\n]|,\s", text.strip("[]"))]
+        if len(listed) == 1:
+            raise ValueError(f"This is not a range or a list. {_HOW}")
+        return list(filter(None, listed))
     if not match[3]:
         raise ValueError(f"Add the size of a step. {_HOW}")
     first, last, step = map(_NUMBER.parse, match.groups())
@@ -54,7 +58,7 @@ def _listed(text: str) -> list[Any]:
 
 
 def _value(given: Any) -> Value:
-    if isinstance(given, str) and not re.fullmatch(r"[\d.,]+(e-?\d+)?\s*%?", given.strip()):
+    if isinstance(given, str) and not _LIKE_A_NUMBER.fullmatch(given.strip()):
         return Text().parse(given)
     number = _NUMBER.parse(given)
     return int(number) if number % 1 == 0 else number

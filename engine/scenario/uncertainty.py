@@ -10,7 +10,7 @@ HOW_TO_WRITE = "Write it like 1.4 to 2, 1.2 to 2.4 likely 1.6, or normal 1.6 sd 
 _TAIL = 0.0005  # left out at each end of a distribution, so that every draw can be checked
 _ANY_NUMBER = Number(0, 1e12, percent=True)
 _NUMBER = r"([\d.,]+(?:e-?\d+)?\s*%?)"
-_RANGE = re.compile(rf"{_NUMBER}\s*(?:to|-|–)\s*{_NUMBER}(?:\s*likely\s*{_NUMBER})?", re.ASCII)
+_RANGE = re.compile(rf"{_NUMBER}\s*(?:to|[-–—−])\s*{_NUMBER}(?:\s*likely\s*{_NUMBER})?", re.ASCII)
 _NAMED = re.compile(rf"(normal|lognormal|gamma|beta)\s*{_NUMBER}\s*sd\s*{_NUMBER}", re.ASCII)
 _ATTEMPT = re.compile(r"(normal|lognormal|gamma|beta|uniform|triangular)\W+\d|\d.*\bto\b|.*±")
 
@@ -24,7 +24,8 @@ class Uncertainty:
     @classmethod
     def read(cls, given: object, *, is_whole: bool = False) -> "Uncertainty | None":
         """None for anything that is not meant as one. Raises `ValueError` for a faulty one."""
-        text = given.strip().lower() if isinstance(given, str) and len(given) < 200 else ""
+        text = given.lower() if isinstance(given, str) and len(given) < 200 else ""
+        text = re.sub(r", (?=likely|sd)", " ", " ".join(text.split()))  # any kind of space
         if match := _RANGE.fullmatch(text):
             shape, texts = "triangular" if match[3] else "uniform", match.groups()
             if len({each.endswith("%") for each in map(str.strip, filter(None, texts))}) > 1:

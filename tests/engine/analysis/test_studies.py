@@ -71,6 +71,9 @@ def test_each_point_is_the_run_of_its_draft_on_any_number_of_workers():
         ("10% to 50% by 20%", (0.1, 0.3, 0.5)),
         ("1,5; 2,5", (1.5, 2.5)),
         ("7, 14, 7", (7, 14)),
+        ("10 % TO 30\N{NO-BREAK SPACE}% step 10 %", (0.1, 0.2, 0.3)),
+        ("[7, 14]", (7, 14)),
+        ("7\r\n14\t2E1", (7, 14, 20)),
         (["2027-01-11", "2027-02-01"], ("2027-01-11", "2027-02-01")),
     ],
 )
@@ -84,6 +87,7 @@ def test_values_as_people_write_them(given, values):
         ({}, "vary: Choose one or two"),
         ({"days": "10 to 50"}, "vary.days: Add the size of a step"),
         ({"days": "1 to 1e9 by 1"}, "Give 2 to 100 different values"),
+        ({"days": "7,14,21"}, "vary.days: This is not a range or a list. Write them like"),
         ({"seed": "1; 2"}, "vary.seed: This cannot be varied"),
         ({"measures[2].days": "1; 2"}, "no such value"),
         ({"measures[1].dayz": "1; 2"}, "Did you mean 'days'"),

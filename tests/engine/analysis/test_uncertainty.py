@@ -21,6 +21,8 @@ def scenario(disease, **keys):
         ("1,5 to 2,5", stats.uniform(1.5, 1)),
         ("10% - 30%", stats.uniform(0.1, 0.2)),
         ("1 to 5 likely 2", stats.triang(0.25, 1, 4)),
+        ("1\N{NO-BREAK SPACE}— 5, likely 2", stats.triang(0.25, 1, 4)),
+        ("normal 5, SD 1", stats.norm(5, 1)),
         ("Normal 5 sd 1", stats.norm(5, 1)),
         ("gamma 6 sd 3", stats.gamma(4, scale=1.5)),
         ("lognormal 1.6487213 sd 2.1611974", stats.lognorm(1)),
