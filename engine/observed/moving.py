@@ -1,0 +1,101 @@
+"""A scenario's calendar, when it is made to start on another date."""
+
+import datetime
+from typing import Any
+
+from engine.scenario.calendar import Holiday
+from engine.scenario.introductions import ImportedCases
+from engine.scenario.measures.shared.measure import Measure
+from engine.scenario.scenario import Scenario
+
+
+def moved(
+    scenario: Scenario, start: datetime.date, totals: dict[str, int]
+) -> tuple[dict[str, Any], list[str]]:
+    """Its values, and what became of its measures. Triggers' `totals` are reached already.
+
+    A start within its own period keeps its dates. Any other keeps its days' numbers.
+    """
+    passed = (start - scenario.start_date).days if scenario.start_date else 0
+    notes = []
+    if scenario.start_date and 0 < passed < scenario.days:
+        values = _dated(scenario.to_dict(), scenario.start_date)
+        scenario = Scenario.from_dict(values | {"days": scenario.days - passed})
+        notes.append(
+            "It ends on the same date as before, and what was set for a day keeps its date."
+        )
+    values = scenario.to_dict() | {"start_date": start.isoformat()}
+    values["imported_cases"] = [
+        each
+        for cases, each in zip(scenario.imported_cases, values["imported_cases"], strict=True)
+        if _still_arrive(cases, each, start)
+    ]
+    for name, layer in scenario.layers.items():
+        holidays = zip(layer.holidays, values["layers"][name]["holidays"], strict=True)
+        values["layers"][name]["holidays"] = [
+            each for holiday, each in holidays if _is_ahead(holiday, each, start)
+        ]
+    measures, values["measures"] = values["measures"], []
+    for measure, each in zip(scenario.measures, measures, strict=True):
+        is_kept, change = _carry(measure, each, start, totals)
+        values["measures"] += [each] * is_kept
+        notes += [f"“{measure.title()}” {change}."] if change else []
+    return values, notes
+
+
+def _dated(values: Any, start: datetime.date) -> Any:
+    if isinstance(values, list):
+        return [_dated(each, start) for each in values]
+    if not isinstance(values, dict):
+        return values
+    dated = {key: _dated(each, start) for key, each in values.items()}
+    if isinstance(dated.get("day"), int):
+        dated["date"] = (start + datetime.timedelta(dated.pop("day") - 1)).isoformat()
+    return dated
+
+
+def _goes_on(values: dict[str, Any], first_day: int) -> bool:
+    """For what began before day 1: start it then, for the days that it has left."""
+    values["start"] = {"day": 1}
+    if "days" in values:
+        values["days"] -= 1 - first_day
+    return values.get("days", 1) > 0
+
+
+def _still_arrive(cases: ImportedCases, values: dict[str, Any], start: datetime.date) -> bool:
+    first = cases.start.day_number(start)
+    return first >= 1 or (cases.count is None and _goes_on(values, first))
+
+
+def _is_ahead(holiday: Holiday, values: dict[str, Any], start: datetime.date) -> bool:
+    if holiday.days(start).start < 1:
+        values["first"] = {"day": 1}
+    return holiday.days(start).stop > 1
+
+
+def _carry(
+    measure: Measure, values: dict[str, Any], start: datetime.date, totals: dict[str, int]
+) -> tuple[bool, str]:
+    """Whether it is kept, and what has changed."""
+    first = measure.start.set_day(start)
+    stop = measure.stop.set_day(start) if measure.stop else None
+    if measure.is_before_outbreak:
+        values["start"] = {"day": 1}
+        return True, ""
+    is_over = stop is not None and stop <= 1
+    for key, total in totals.items():
+        if key in values.get("stop", {}):
+            values["stop"][key] -= total
+            is_over |= values["stop"][key] < 1
+    if is_over or (first is not None and first < 1 and not _goes_on(values, first)):
+        return False, "is over by then, and is left out, with anything that it gave"
+    if first is not None and first < 1:
+        return True, "is under way and goes on, but what it has given or used so far is not carried"
+    for key, total in totals.items():
+        if total and key in values["start"]:
+            if values["start"][key] <= total:
+                values["start"] = {"day": 1}
+                return True, "has passed its threshold, so it starts on day 1. Check that it should"
+            values["start"][key] -= total
+            return True, f"has its threshold lowered by the {total:,} so far"
+    return True, ""
