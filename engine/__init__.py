@@ -8,6 +8,8 @@ from engine.errors import InputError
 if TYPE_CHECKING:
     from engine.analysis.comparison import Comparison
     from engine.answers import compare, search, sweep
+    from engine.observed.reading import read_observed
+    from engine.observed.starting import start_from
     from engine.population.build.builder import build_population
     from engine.population.exporting import export_population, to_networkx
     from engine.population.importing.importer import import_population
@@ -26,8 +28,10 @@ __all__ = [
     "compare",
     "export_population",
     "import_population",
+    "read_observed",
     "search",
     "simulate",
+    "start_from",
     "sweep",
     "to_networkx",
 ]
@@ -42,7 +46,9 @@ _HOMES = {
     "build_population": "population.build.builder",
     "export_population": "population.exporting",
     "import_population": "population.importing.importer",
+    "read_observed": "observed.reading",
     "simulate": "simulation",
+    "start_from": "observed.starting",
     "to_networkx": "population.exporting",
 }
 

@@ -13,9 +13,12 @@ from engine.errors import InputError, Problem
 from engine.files.output import whole_folder
 from engine.models.network.simulator import Simulator
 from engine.models.network.solving import solve
+from engine.observed import overlay
+from engine.observed.counts import Observed
 from engine.parallel import in_processes
 from engine.population.population import Population
 from engine.results import tables
+from engine.results.marks import Marks
 from engine.results.results import Results
 from engine.results.tallies import Tallies
 from engine.scenario.scenario import Scenario
@@ -39,15 +42,18 @@ def simulate(
     out: str | os.PathLike[str] | None = None,
     workers: int = 1,
     line_list: bool = False,
+    observed: Observed | None = None,
     on_progress: Progress = int,
 ) -> Results:
     """Run a scenario, on the population that it names unless another is given.
 
     With `out`, write the output folder too; the line list then goes there and is not kept.
+    What is `observed` is drawn over its curves.
     """
     began = time.perf_counter()
     population = population_of(scenario, population)
     simulator = Simulator(scenario, population)
+    marks = overlay.marks(observed, scenario) if observed else None
     with ExitStack() as cleanup:
         folder = None
         if out is not None:
@@ -62,7 +68,7 @@ def simulate(
         seconds["simulate"] = time.perf_counter() - began - seconds["load"] - seconds["write"]
         results = Results(scenario, population, tallies, solution, seconds)
         if folder:
-            _write(results, folder)
+            _write(results, folder, marks)
     return results
 
 
@@ -118,13 +124,13 @@ def _writing_line_lists(
             yield replace(part, line_list=part.line_list[:0].copy())
 
 
-def _write(results: Results, folder: Path) -> None:
+def _write(results: Results, folder: Path, marks: Marks | None) -> None:
     began = time.perf_counter()
     from engine.results import charts  # matplotlib is slow to import, and only this needs it
 
     for name, write in tables.TABLES.items():
         write(results, folder / name)
-    charts.draw_curves(results, folder / "curves.png")
+    charts.draw_curves(results, folder / "curves.png", marks)
     if results.population.has_geography:
         charts.draw_map(results, folder / "map.png")
     results.seconds["write"] += time.perf_counter() - began

@@ -10,6 +10,7 @@ from frontend.forms.editor.fields import WAYS
 from frontend.forms.editor.uncertain_text import with_each_number
 from maps.models import StoredPopulation
 
+_MOST_GROUPS = 4
 _ALWAYS_SHOWN = ("transmission", "latent", "infectious", "immune", "immune_count", "fatality")
 
 
@@ -30,8 +31,7 @@ def inputs(scenario: Scenario, population: StoredPopulation) -> dict[str, str]:
             for key, uncertainty in scenario.disease.uncertain.items()
             if key.partition(".")[0] not in _ALWAYS_SHOWN
         },
-        "Index cases": "; ".join(_index_cases(each, population) for each in scenario.index_cases)
-        or "None",
+        "Index cases": _all_index_cases(scenario.index_cases, population),
         "Run": f"{counted(scenario.days, 'day')}, {counted(scenario.replicates, 'replicate')}, "
         f"seed {scenario.seed}",
     }
@@ -62,6 +62,14 @@ def _by_age(values: Any, scale: float = 1, unit: str = "") -> str:
 def _period(period: dict[str, Any]) -> str:
     spread = f", sd {_by_age(period['sd'])}" if "sd" in period else ""
     return f"{_by_age(period['days'], unit=' days')} ({period['distribution']}{spread})"
+
+
+def _all_index_cases(groups: tuple[IndexCases, ...], population: StoredPopulation) -> str:
+    words = [_index_cases(each, population) for each in groups[:_MOST_GROUPS]]
+    if rest := groups[_MOST_GROUPS:]:
+        people = sum(each.count or len(each.people or ()) for each in rest)
+        words.append(f"{people:,} more in {counted(len(rest), 'other group')}")
+    return "; ".join(words) or "None"
 
 
 def _index_cases(group: IndexCases, population: StoredPopulation) -> str:

@@ -24,3 +24,14 @@ class Observations(models.Model):
 
     def __str__(self) -> str:
         return f"Observations of simulation {self.simulation_id}"
+
+
+class Start(models.Model):
+    """That a simulation was started from observations, and what was assumed."""
+
+    simulation = models.OneToOneField(Simulation, models.CASCADE, related_name="observed_start")
+    as_of = models.DateField()
+    assumptions = models.JSONField()
+
+    def __str__(self) -> str:
+        return f"Start of simulation {self.simulation_id}"

@@ -15,14 +15,15 @@ from engine.observed.matching import match
 from engine.observed.reading import read_records
 from engine.observed.records import Records
 from engine.population.population import Population
+from jobs.control import BusyError
 from maps.storage import open_population
-from observations.models import Observations
+from observations.models import Observations, Start
 from simulations.models import Simulation
 
 MAX_MEGABYTES = 50
 
 
-def observed_of(simulation: Simulation) -> Observed | None:
+def observed_of(simulation: Simulation, population: Population | None = None) -> Observed | None:
     """All of them, in or out of its period, matched afresh to the population that it has now.
 
     Raises `InputError` if they do not fit that population, or cannot be decrypted.
@@ -30,11 +31,19 @@ def observed_of(simulation: Simulation) -> Observed | None:
     stored = Observations.objects.filter(simulation=simulation).values_list("records", flat=True)
     if (content := stored.first()) is None:
         return None
-    return match(Records.from_bytes(content), population_of(simulation))
+    return match(Records.from_bytes(content), population or population_of(simulation))
+
+
+def require_observed(simulation: Simulation, population: Population | None = None) -> Observed:
+    if observed := observed_of(simulation, population):
+        return observed
+    raise BusyError("This simulation has no observations. Upload some first.")
 
 
 def population_of(simulation: Simulation) -> Population:
-    return open_population(simulation.population.folder)
+    """The one that it ran on. A draft's is its region's, whatever it was tested on."""
+    stored = simulation.run.population if simulation.run else simulation.region.built_population
+    return open_population(stored.folder)
 
 
 def upload(simulation: Simulation, file: UploadedFile, choices: Choices) -> None:
@@ -66,3 +75,5 @@ def copy(source: Simulation, draft: Simulation, **signal: Any) -> None:
     if found := theirs.first():
         records = Subquery(theirs.values("records"))
         Observations.objects.create(simulation=draft, records=records, uploaded=found.uploaded)
+    if start := Start.objects.filter(simulation=source).values("as_of", "assumptions").first():
+        Start.objects.create(simulation=draft, **start)

@@ -7,6 +7,7 @@ from comparisons.api import ComparisonViewSet
 from data_issues.api import DataIssueViewSet
 from exercises.api import ExerciseViewSet
 from maps.api import RegionViewSet
+from observations.api import ObservedViewSet
 from simid.health import healthz
 from simulations.api import SimulationViewSet
 from studies.api import StudyViewSet
@@ -14,6 +15,7 @@ from studies.api import StudyViewSet
 api = DefaultRouter()
 api.include_format_suffixes = False
 api.register("simulations", SimulationViewSet)
+api.register("simulations", ObservedViewSet, basename="cases")
 api.register("comparisons", ComparisonViewSet, basename="comparison")
 api.register("studies", StudyViewSet, basename="study")
 api.register("exercises", ExerciseViewSet, basename="exercise")

@@ -19,6 +19,8 @@ from engine.scenario.scenario import Scenario
 from maps.storage import open_population
 from simulations.models import AreaSeries, RegionSeries, Run
 
+_MOST_EPICENTRES = 12  # an outbreak that starts in more places has none
+
 
 def prepare_to_store(run: Run, results: Results, typical: Tallies) -> Callable[[], None]:
     """Do the arithmetic now, and return the function that writes, to keep its transaction short."""
@@ -66,6 +68,8 @@ def _epicentres(results: Results) -> list[dict[str, Any]]:
             found[shapely.from_wkb(shapes[number]).point_on_surface().coords[0]] = str(
                 areas.name[number]
             )
+    if len(found) > _MOST_EPICENTRES:
+        return []
     return [{"name": name, "location": at} for at, name in found.items() if np.isfinite(at).all()]
 
 

@@ -2,6 +2,7 @@
 
 import re
 
+from engine.files.numbers import parse_number
 from engine.observed.names import is_unstated
 from engine.population.parts import MAX_AGE
 from engine.results.tallies import AGE_BANDS
@@ -22,6 +23,8 @@ def age_band(cell: str) -> str | None:
     text = cell.casefold()
     if is_unstated(text):
         return ""
+    if (number := parse_number(text, ".")) is not None and number >= 0:
+        text = str(int(number))
     if infant := _INFANT.fullmatch(text):
         text = str(int(infant[1]) // 12 if infant[2] else 0)
     if one := _ONE.fullmatch(text):

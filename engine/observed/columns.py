@@ -53,6 +53,7 @@ _AREA = _named(
 _SCHOOL = _named("school, school id, school name")
 _AGE = _named("age, age group, age band, age years, age in years")
 EXPECTED = (*_DATES.values(), *_COUNTS.values(), _ANY_COUNT, _AREA, _SCHOOL, _AGE)
+_SMALL_NUMBER = re.compile(r"-?\d{1,4}([.,]\d*)?")
 _SAMPLE = 200
 
 
@@ -139,7 +140,7 @@ def _require_line_list(table: Table, date: Column, unused: list[str], choices: C
 def _holding_areas(table: Table, areas: Names, headings: list[str]) -> Column | None:
     """Under any heading. Small numbers would match ids by chance, so they do not count."""
     for heading in headings:
-        cells = [cell for cell in _sample(table, heading) if not re.fullmatch(r"\d{1,4}", cell)]
+        cells = [cell for cell in _sample(table, heading) if not _SMALL_NUMBER.fullmatch(cell)]
         if 2 * sum(bool(areas.find(cell)[0]) for cell in cells) > len(_sample(table, heading)):
             return _AREA.called(heading)
     return None

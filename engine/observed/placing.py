@@ -27,12 +27,16 @@ def immune_by_age(disease: Disease, population: Population) -> Floats:
     return immune
 
 
+def tells_ages(observed: Observed) -> bool:
+    """A few deaths or admissions among the young would stand for far too many infections."""
+    return observed.counted in ("cases", "ill")
+
+
 def infected_ages(
     observed: Observed, cells: NDArray[Any], at_risk: Floats, share: Floats
 ) -> Floats:
     """Each year of age's share of the infections. Those not seen follow the people at risk."""
-    # A few deaths or admissions among the young would stand for far too many infections.
-    tells_of_all = observed.counted in ("cases", "ill") and not at_risk[UNKNOWN_AGE]
+    tells_of_all = tells_ages(observed) and not at_risk[UNKNOWN_AGE]
     infected = np.zeros(len(at_risk))
     for number, band in enumerate(observed.age_bands if tells_of_all else ()):
         ages = age_range(band)

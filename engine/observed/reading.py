@@ -88,15 +88,24 @@ def _columns_read(table: Table, layout: Layout) -> str:
 
 def _without_totals(table: Table, layout: Layout) -> Table:
     """Rows of totals would be counted twice, unless they are all that there is."""
+    dates = table.texts(layout.date, "")
+    feet = {row for row, date in enumerate(dates) if not date and _is_total(table.columns[0][row])}
+    if 0 < len(feet) < len(table):
+        table.notes.append(f"Rows of totals with no date were left out: {len(feet):,}.")
+        table = table.rows([row for row in range(len(table)) if row not in feet])
     for column in filter(None, (layout.date, layout.area, layout.school, layout.age)):
         cells = table.texts(column, "")
-        totals = {cell for cell in set(cells) if _TOTAL.fullmatch(plain_name(cell))}
+        totals = set(filter(_is_total, set(cells)))
         kept = [row for row, cell in enumerate(cells) if cell not in totals]
         if totals and kept:
             count, heading = len(cells) - len(kept), table.heading(column)
             table.notes.append(f"Rows of totals under '{heading}' were left out: {count:,}.")
             table = table.rows(kept)
     return table
+
+
+def _is_total(cell: str) -> bool:
+    return _TOTAL.fullmatch(plain_name(cell)) is not None
 
 
 def _check_span(table: Table, column: Column, dates: list[int]) -> None:

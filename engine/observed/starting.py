@@ -1,6 +1,7 @@
 """A scenario that starts where the observations leave off."""
 
 import datetime
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,6 +17,7 @@ from engine.population.population import Population
 from engine.scenario.ages import age_table
 from engine.scenario.disease import Disease
 from engine.scenario.scenario import Scenario
+from engine.scenario.words import counted
 
 _USUAL_R = 1.5  # assumed, where the scenario gives no R0
 _FEW = 30
@@ -32,6 +34,21 @@ class Started:
     assumptions: tuple[str, ...]
 
 
+@dataclass(frozen=True)
+class _Estimate:
+    """The outbreak at the end of a day."""
+
+    counts: Floats  # of the periods until then
+    new_counts: Floats  # those of them that the scenario's immunity does not hold already
+    ages: Floats  # each year of age's share of the infections
+    share: float  # of infections that are counted
+    delays: Delays
+    infections: Infections
+    index_cases: dict[str, int]  # by state
+    over: float  # infections that become immunity
+    not_immune: float  # the share of people, after that
+
+
 def start_from(
     observed: Observed,
     scenario: Scenario,
@@ -45,72 +62,96 @@ def start_from(
     Give `immune_until` if the scenario's immunity already holds the infections over by that date.
     """
     as_of, disease = as_of or observed.last_date, scenario.disease
+    now = _estimate(observed, disease, population, as_of, immune_until)
+    totals = {"total_infections": round(now.over)}
+    if observed.counted == "cases":
+        totals["total_reported"] = int(np.nansum(now.new_counts))
+    values, changes = moved(scenario, as_of + datetime.timedelta(1), totals)
+
+    name = re.sub(r", as of \d+ \w+ \d{4}$", "", scenario.name)
+    values["name"] = f"{name[:160]}, as of {spoken(as_of)}"
+    bands = observed.age_bands if placing.tells_ages(observed) else ()
+    immune = placing.with_immunity(disease, population, now.over * now.ages, bands)
+    values["disease"]["immune"] = immune
+    values["disease"].pop("immune_count", None)
+    recent = max(7, round(now.delays.generation)) // observed.period_days
+    ago = len(now.counts) - 1 - observed.cells["period"]
+    cells = observed.cells[(ago >= 0) & (ago < recent)]
+    values["index_cases"] = placing.index_cases(cells, population, now.index_cases, now.not_immune)
+
+    started = Scenario.from_dict(values)
+    assumptions = (
+        *_assumptions(now, observed, started, recent * observed.period_days),
+        *_warnings(now.counts, now.infections, disease),
+        *changes,
+    )
+    total = round(now.infections.daily.sum())
+    return Started(started, as_of, total, **now.index_cases, assumptions=assumptions)
+
+
+def _estimate(
+    observed: Observed,
+    disease: Disease,
+    population: Population,
+    as_of: datetime.date,
+    immune_until: datetime.date | None,
+) -> _Estimate:
     days = _days_observed(observed, as_of)
+    if immune_until and as_of < immune_until:
+        message = f"This scenario’s immunity is as of {spoken(immune_until)}. Choose a later date."
+        raise InputError(Problem("as_of", message))
     counts = observed.counts[: days // observed.period_days]
-    cells = observed.cells[observed.cells["period"] < len(counts)]
     susceptible = population.people_by_age - placing.immune_by_age(disease, population)
     at_risk = susceptible * age_table(disease.susceptibility, 1)
     shares = share_counted(disease, observed.counted)
     _check_disease(disease, observed, at_risk @ shares)
+    cells = observed.cells[observed.cells["period"] < len(counts)]
     ages = placing.infected_ages(observed, cells, at_risk, shares)
     delays = Delays.of(disease, observed.counted, observed.by_onset, ages)
     share = float(ages @ shares)
-    implied = np.nansum(counts) / (share * max(delays.counted.sum(), 1))
+
     # Those whom an earlier start made immune were susceptible when they were infected.
-    earlier = (immune_until - observed.first_date).days + 1 if immune_until else 0
-    held = (
-        implied * np.nansum(counts[: max(earlier, 0) // observed.period_days]) / np.nansum(counts)
-    )
-    people = min(susceptible.sum() + held, len(population))
-    _check_room(observed, implied, people)
+    held_days = max((immune_until - observed.first_date).days + 1, 0) if immune_until else 0
+    held, new = np.split(counts, [held_days // observed.period_days])
+    per_count = 1 / (share * max(delays.counted.sum(), 1))  # the ill are counted on many days
+    people = min(susceptible.sum() + per_count * np.nansum(held), len(population))
+    _check_room(observed, per_count * np.nansum(counts), people)
     usual_r = (disease.transmission.r0 or 0) * people / len(population) or _USUAL_R
     found = back_calculate(observed, days, delays, share, people, usual_r)
 
     exposed, infectious, over = _states(found.daily, delays)
     if immune_until:
-        until = max(len(found.daily) - max((as_of - immune_until).days, 0), 0)
-        over -= _states(found.daily[:until], delays)[2]
-    if not (wanted := _index_counts(infectious, exposed)):
-        message = (
-            f"By {spoken(as_of)}, nobody is likely to be infected still. Choose an earlier date."
-        )
+        until = max(len(found.daily) - (as_of - immune_until).days, 0)
+        over = max(over - _states(found.daily[:until], delays)[2], 0)
+    if not (active := round(exposed + infectious)):
+        message = f"Nobody is likely to be still infected on {spoken(as_of)}. Choose another date."
         raise InputError(Problem("as_of", message))
-    totals = {"total_infections": round(over)}
-    if observed.counted == "cases":
-        totals["total_reported"] = int(np.nansum(counts[max(earlier, 0) // observed.period_days :]))
-    values, changes = moved(scenario, as_of + datetime.timedelta(1), totals)
-    values["name"] = f"{scenario.name[:160]}, as of {spoken(as_of)}"
-    values["disease"].pop("immune_count", None)
-    bands = observed.age_bands if observed.counted in ("cases", "ill") else ()
-    values["disease"]["immune"] = placing.with_immunity(disease, population, over * ages, bands)
-    recent = max(7, round(delays.generation))
-    is_recent = cells["period"] >= len(counts) - max(recent // observed.period_days, 1)
+    index_cases = {"infectious": round(infectious), "exposed": active - round(infectious)}
     not_immune = (susceptible.sum() - over) / len(population)
-    values["index_cases"] = placing.index_cases(cells[is_recent], population, wanted, not_immune)
+    return _Estimate(counts, new, ages, share, delays, found, index_cases, over, not_immune)
 
-    total, placed = (
-        round(found.daily.sum()),
-        sum(e["count"] for e in values["index_cases"] if len(e) > 2),
-    )
-    assumptions = [
-        f"The scenario’s disease makes {share:.1%} of infections count as {NOUNS[observed.counted]}, "
-        f"{delays.lag:.0f} days later on average. That gives about {total:,} infections by "
-        f"{spoken(as_of)}.",
-        f"Those of the last {delays.lag:.0f} days are mostly not seen yet. They follow the latest "
-        f"trend, in which each case infects {found.last_r:.1f} others.",
-        f"It starts with {wanted['infectious']:,} infectious and {wanted['exposed']:,} exposed, and "
-        f"{round(over):,} more immune. Index cases begin their periods afresh, so somebody part-way "
-        "through one counts partly as in the next state.",
-        f"{placed:,} of them are placed like the cases of the last {recent} days, and the rest "
-        "anywhere. Immunity is spread over the whole region.",
+
+def _assumptions(now: _Estimate, observed: Observed, started: Scenario, recent: int) -> list[str]:
+    lag = counted(round(now.delays.lag), "day")
+    placed = sum(each.count or 0 for each in started.index_cases if each.place or each.area)
+    where = "Index cases are drawn from anywhere."
+    if placed:
+        where = f"{placed:,} index cases are where cases were seen in the last {recent} days."
+    return [
+        f"With this scenario’s disease, {now.share:.1%} of infections count among the "
+        f"{NOUNS[observed.counted]}, {lag} later on average. That gives about "
+        f"{now.infections.daily.sum():,.0f} infections so far.",
+        f"Those of the last {lag} are mostly not seen yet. They follow the latest trend, in which "
+        f"each case infects {now.infections.last_r:.1f} others.",
+        "It starts with {infectious:,} infectious and {exposed:,} exposed, ".format(
+            **now.index_cases
+        )
+        + f"and {now.over:,.0f} more immune. Index cases begin their periods afresh, so somebody "
+        "part-way through one counts partly as in the next state.",
+        f"{where} Immunity is spread over the whole region.",
         "Hospitals start empty and index cases are reported anew, so the first days of those "
         "curves are not to be relied on. The start is one estimate: ranges do not show its doubt.",
-        *_warnings(counts, found, disease),
-        *changes,
     ]
-    return Started(
-        Scenario.from_dict(values), as_of, total, **wanted, assumptions=tuple(assumptions)
-    )
 
 
 def _days_observed(observed: Observed, as_of: datetime.date) -> int:
@@ -151,11 +192,6 @@ def _states(daily: Floats, delays: Delays) -> tuple[float, float, float]:
         float(latest @ worth[: len(latest)]) for worth in (delays.as_exposed, delays.as_infectious)
     )
     return exposed, infectious, max(float(daily.sum()) - exposed - infectious, 0)
-
-
-def _index_counts(infectious: float, exposed: float) -> dict[str, int]:
-    total = round(infectious + exposed)
-    return {"infectious": round(infectious), "exposed": total - round(infectious)} if total else {}
 
 
 def _warnings(counts: Floats, found: Infections, disease: Disease) -> list[str]:

@@ -23,6 +23,8 @@ from numpy.typing import NDArray
 
 from engine.population.population import Population
 from engine.results import findings
+from engine.results.map_view import OUTCOMES
+from engine.results.marks import Marks
 from engine.results.results import Results
 from engine.results.spread import spread
 from engine.results.wording import caption
@@ -42,9 +44,18 @@ _BANDS = (
 )
 
 
-def draw_curves(results: Results, path: Path) -> None:
+def draw_curves(results: Results, path: Path, marks: Marks | None = None) -> None:
     shown = [name for n, name in enumerate(CURVES) if n < 2 or results.daily(name).any()]
-    save(curves(results, shown), results.scenario.name, caption(results), path)
+    figure = curves(results, [marks.series, *shown] if marks else shown)
+    if marks:
+        _draw_marks(figure.axes[0], marks)
+    save(figure, results.scenario.name, caption(results), path)
+
+
+def _draw_marks(axes: Axes, marks: Marks) -> None:
+    axes.plot(marks.values, "o", color=INK, markersize=3, label=marks.label, clip_on=False)
+    axes.set_ylim(top=np.nanmax(1.05 * marks.values, initial=axes.get_ylim()[1]))
+    axes.legend(frameon=False)
 
 
 def curves(
@@ -59,7 +70,7 @@ def curves(
     figure = Figure(figsize=(9, 0.5 * height + sum(heights)), layout="constrained")
     panels = figure.subplots(len(heights), sharex=True, squeeze=False, height_ratios=heights)[:, 0]
     for axes, series in zip(panels, shown, strict=False):
-        _draw_curve(axes, results.daily(series), CURVES[series])
+        _draw_curve(axes, results.daily(series), CURVES.get(series) or OUTCOMES[series].label)
         named = axes.get_legend_handles_labels()[0] if axes is panels[0] else []
         if series in beds:
             named.append(draw_capacity(axes, beds[series]))

@@ -20,6 +20,7 @@ from frontend.forms.editor.form import ScenarioForm
 from frontend.forms.editor.layout import layout
 from frontend.forms.editor.rearranging import rearranged
 from frontend.views.context import page_context
+from frontend.views.observed import observed_context
 from frontend.views.studies import studies_context
 from jobs.control import QueueDownError
 from maps.models import Region
@@ -95,6 +96,7 @@ def _posted(request: HttpRequest, draft: Simulation | None) -> HttpResponse:
 
 def _page(request: HttpRequest, form: ScenarioForm, draft: Simulation | None) -> HttpResponse:
     context = page_context(request, draft) | studies_context(request, draft) if draft else {}
+    context |= observed_context(draft) if draft else {}
     if form.region and form.region.built_population.has_geography:
         context["geography"] = reverse("api:region-geography", args=[form.region.slug])
     return render(request, "frontend/editor/page.html", context | layout(form))
@@ -129,7 +131,7 @@ def _save(request: HttpRequest, form: ScenarioForm, draft: Simulation | None) ->
         with suppress(lifecycle.WrongStatusError, QueueDownError):
             lifecycle.ACTIONS[action](draft)
         return redirect("simulation", draft.pk)
-    if action in ("sweep", "best-plan"):
+    if action in ("observed", "sweep", "best-plan"):
         return redirect(action, draft.pk)
     if delay := re.fullmatch(r"delay:(\d{1,4})", action or "", re.ASCII):
         return redirect("delay", draft.pk, int(delay[1]))

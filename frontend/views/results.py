@@ -15,8 +15,10 @@ from frontend.area_table import area_table
 from frontend.driver_chart import driver_charts
 from frontend.views.context import inputs_context, page_context
 from frontend.views.notes import notes_context
+from frontend.views.observed import observed_context
 from frontend.views.studies import studies_context
 from maps.models import StoredPopulation
+from observations.showing import can_be_drawn
 from simulations import access, downloads, stored_results
 from simulations.access import Right
 from simulations.models import Run, Simulation
@@ -25,7 +27,7 @@ from simulations.models import Run, Simulation
 def results_page(request: HttpRequest, simulation: Simulation, run: Run) -> HttpResponse:
     scenario, summary = Scenario.from_dict(run.scenario), run.summary or {}
     context = page_context(request, simulation) | inputs_context(scenario, run.population)
-    context |= studies_context(request, simulation)
+    context |= studies_context(request, simulation) | observed_context(simulation)
     context |= notes_context(simulation) | {
         "run": run,
         "summary": summary,
@@ -40,6 +42,7 @@ def results_page(request: HttpRequest, simulation: Simulation, run: Run) -> Http
             "startDate": scenario.start_date,
             "days": scenario.days,
             "tiles": settings.MAP_TILES,
+            "hasObserved": can_be_drawn(simulation, run),
             "view": _view_of(run.population),
         },
     }

@@ -9,6 +9,7 @@ from django_htmx.http import HttpResponseClientRefresh
 from accounts.authentication import user_of
 from engine.scenario.scenario import Scenario
 from frontend.views.context import inputs_context, page_context
+from frontend.views.observed import observed_context
 from frontend.views.refusals import telling_refusals
 from frontend.views.results import results_page
 from frontend.views.studies import studies_context
@@ -24,7 +25,7 @@ def show(request: HttpRequest, pk: int) -> HttpResponse:
     if context["may_change"] and not simulation.active_run:
         return redirect("edit", pk)
     context |= inputs_context(Scenario.from_dict(simulation.scenario), simulation.population)
-    context |= studies_context(request, simulation)
+    context |= studies_context(request, simulation) | observed_context(simulation)
     return render(request, "frontend/waiting.html", context)
 
 

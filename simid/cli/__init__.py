@@ -9,7 +9,7 @@ import click
 
 from engine.errors import InputError
 from engine.version import __version__
-from simid.cli import compare, population, presets, run, server, studies
+from simid.cli import compare, observed, population, presets, run, server, studies
 
 
 class _BadInput(click.ClickException):
@@ -38,6 +38,7 @@ for command in (
     compare.compare,
     studies.sweep,
     studies.search,
+    observed.observed,
     population.population,
     presets.presets,
     *server.COMMANDS,

@@ -5,6 +5,7 @@ import click
 
 import engine
 from simid.cli import options
+from simid.cli.observed import reading_options, tell
 
 
 @click.command()
@@ -13,13 +14,35 @@ from simid.cli import options
 @options.workers
 @click.option("--line-list", is_flag=True, help="Also write who infected whom, as infections.csv.")
 @click.option("--briefing", is_flag=True, help="Also write briefing.pdf, for the decision maker.")
-def run(scenario_file: Path, out: Path, workers: int, line_list: bool, briefing: bool) -> None:
+@click.option("--observed", type=options.PATH, metavar="FILE", help="Draw these on curves.png.")
+@reading_options
+def run(
+    scenario_file: Path,
+    out: Path,
+    workers: int,
+    line_list: bool,
+    briefing: bool,
+    observed: Path | None,
+    **choices: Any,
+) -> None:
     """Run a scenario file (YAML or JSON) and write its results."""
+    from engine.simulation import population_of
+
+    if not observed and (given := [name for name, value in choices.items() if value]):
+        raise click.UsageError(f"--{given[0].replace('_', '-')} goes with --observed.")
     scenario = engine.Scenario.read(scenario_file)
     with options.progress_bar(scenario.replicates, "Simulating", "replicates") as bar:
         try:
+            population = population_of(scenario)
+            seen = engine.read_observed(observed, population, **choices) if observed else None
             results = engine.simulate(
-                scenario, out=out, workers=workers, line_list=line_list, on_progress=bar.update
+                scenario,
+                population,
+                out=out,
+                workers=workers,
+                line_list=line_list,
+                observed=seen,
+                on_progress=bar.update,
             )
         except engine.InputError as error:
             raise error.within(scenario_file.name) if error.problems[0].key else error from None
@@ -28,6 +51,8 @@ def run(scenario_file: Path, out: Path, workers: int, line_list: bool, briefing:
 
         write_briefing(results, out / "briefing.pdf", region=Path(scenario.population or "").name)
     click.echo(_headline(results.summary(), scenario))
+    if seen:
+        tell(seen, scenario)
     click.echo(f"Results are in {out}")
 
 

@@ -8,10 +8,10 @@ import pytest
 from accounts.models import User
 from simid.celery import app
 from tests.exercises.routes.table import ROUTES as EXERCISE_ROUTES
-from tests.simid.routes import ANYBODY, USERS, VIEWERS, comparisons, studies, workspace
+from tests.simid.routes import ANYBODY, USERS, VIEWERS, comparisons, observed, studies, workspace
 from tests.simid.routes.asking import Visitors, is_let_in, patterns, requests_to
 
-AREAS = (workspace, comparisons, studies)
+AREAS = (workspace, comparisons, observed, studies)
 ROUTES = {name: who for area in AREAS for name, who in area.ROUTES.items()}
 
 

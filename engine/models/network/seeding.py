@@ -67,8 +67,11 @@ class Seeding:
     def _refuse_reliance_on_luck(self) -> None:
         """Groups that overlap must leave each other enough people in every replicate."""
         claimed, drawn = np.zeros(len(self._population), np.bool_), 0
-        for group in self._groups:
+        for number, group in enumerate(self._groups):
             at_worst = len(group.candidates) - min(drawn, int(claimed[group.candidates].sum()))
+            if group.count > at_worst:  # a closer bound, which takes longer
+                taken = self._most_taken(group, self._groups[:number])
+                at_worst = max(at_worst, len(group.candidates) - taken)
             if group.count > at_worst:
                 message = (
                     "Other index cases are drawn from the same people, and may leave only "
@@ -77,6 +80,11 @@ class Seeding:
                 raise InputError(Problem(f"index_cases[{group.position + 1}]", message))
             claimed[group.candidates] = True
             drawn += group.count
+
+    def _most_taken(self, group: _Quota, earlier: list[_Quota]) -> int:
+        is_candidate = np.zeros(len(self._population), np.bool_)
+        is_candidate[group.candidates] = True
+        return sum(min(each.count, int(is_candidate[each.candidates].sum())) for each in earlier)
 
     def _draw_immune(self, key: Key, index_cases: NDArray[np.bool_]) -> People:
         key, spare = derive(key, Draw.IMMUNITY), int(np.count_nonzero(index_cases))

@@ -30,7 +30,8 @@ export class Curve {
    * A chart has a `label` and a `line`, in which null is a gap. It may have `bands` of quantiles, a
    * `second` line, a `limit` to rule across, days that are `unsure`, and `strips` of shares by day.
    * In place of one line it may have `layers`, each with a `line`, `bands` and a class's `name`.
-   * `bars` stand behind the lines. Its axis has no fractions if it `isWhole`, and reaches `atLeast`.
+   * `bars` stand behind the lines, and `dots` (null for none) in front.
+   * Its axis has no fractions if it `isWhole`, and reaches `atLeast`.
    */
   show(chart) {
     this.#chart = { strips: [], layers: [{ name: "", line: chart.line, bands: chart.bands }], ...chart };
@@ -51,8 +52,8 @@ export class Curve {
   #draw() {
     const { clientWidth: width, clientHeight: height } = this.#container;
     if (!this.#chart || !width) return;
-    const { label, layers, second, limit, unsure, strips, bars = [], isWhole, atLeast = 0 } = this.#chart;
-    const largest = Math.max(...layers.map(({ line, bands }) => Math.max(...(bands?.high ?? line))), ...(second ?? []), ...bars, limit ?? 0, atLeast);
+    const { label, layers, second, limit, unsure, strips, bars = [], dots = [], isWhole, atLeast = 0 } = this.#chart;
+    const largest = Math.max(...layers.map(({ line, bands }) => Math.max(...(bands?.high ?? line))), ...(second ?? []), ...bars, ...dots, limit ?? 0, atLeast);
     const frame = (this.#frame = makeFrame(width, height, layers[0].line.length - 1, largest, strips.length, layers[0].bands || isWhole ? 1 : 0));
     const { x, y, lastDay, foot } = frame;
     const point = (value, day) => `${x(day).toFixed(1)},${y(value).toFixed(1)}`;
@@ -73,6 +74,7 @@ export class Curve {
         ...(limit === undefined ? [] : [svg("line", { class: "limit", x1: x(0), x2: x(lastDay), y1: y(limit), y2: y(limit) })]),
         ...layers.map(({ name, line }) => path(`median ${name}`, line)),
         ...(second ? [path("second", second)] : []),
+        ...dotsOf(frame, dots),
         this.#cursor,
       ),
     );
@@ -98,6 +100,11 @@ export class Curve {
 function barsOf({ x, y }, values) {
   const width = Math.min(14, 0.8 * (x(1) - x(0)));
   return values.flatMap((value, day) => (value ? svg("rect", { class: "column", x: x(day) - width / 2, width, y: y(value), height: y(0) - y(value) }) : []));
+}
+
+function dotsOf({ x, y }, values) {
+  const r = Math.max(1.6, Math.min(3, 0.6 * (x(1) - x(0))));
+  return values.flatMap((value, day) => (value === null ? [] : svg("circle", { class: "dot", cx: x(day), cy: y(value), r })));
 }
 
 function stripOf(frame, { number, shares }, top) {

@@ -14,6 +14,7 @@ export class OutbreakCurves {
   #rt;
   #strips;
   #reading;
+  #dots;
 
   constructor(results, startDate, onPick) {
     const { rt, measures } = results.summary;
@@ -24,12 +25,15 @@ export class OutbreakCurves {
     byId("rt-key").hidden = rt.complete.every(Boolean);
   }
 
-  /** With an `area`, its curve in place of the region's. */
-  setOutcome(outcome, view, area) {
+  /** With an `area`, its curve in place of the region's. What is `observed` has a `label` and `values` by day. */
+  setOutcome(outcome, view, area, observed) {
     const { key: name, label } = outcome.key === "arrival" ? { key: "infections", label: "Infections so far" } : outcome;
     const title = `${label}, ${area?.name ?? "whole region"}`;
     const { keys, ...chart } = area ? this.#ofArea(area, view) : this.#ofRegion(name, view);
-    this.#curve.show({ label: `${title}, by day`, strips: this.#strips, ...chart });
+    const per = area?.people && view.scale === "rate" ? 1e5 / area.people : 1;
+    this.#dots = observed?.values.map((value) => (value === null ? null : per * value));
+    if (observed) keys.push(key("dot", observed.label));
+    this.#curve.show({ label: `${title}, by day`, strips: this.#strips, dots: this.#dots ?? [], ...chart });
     byId("curve-title").textContent = title;
     byId("curve-key").replaceChildren(...keys);
     byId("whole-region").hidden = !area;
@@ -37,8 +41,9 @@ export class OutbreakCurves {
 
   setDay(day) {
     const [figure, remark] = this.#reading(day);
+    const seen = this.#dots?.[day] ?? null;
     const { values, complete } = this.#results.summary.rt;
-    byId("reading").replaceChildren(element("strong", figure), " ", remark);
+    byId("reading").replaceChildren(element("strong", figure), " ", [remark, seen !== null && `observed ${formatNumber(seen)}`].filter(Boolean).join(" · "));
     byId("rt-reading").textContent = values[day] === null ? "no new cases" : `${values[day].toFixed(2)}${complete[day] ? "" : ", incomplete"}`;
     this.#curve.setDay(day);
     this.#rt.setDay(day);

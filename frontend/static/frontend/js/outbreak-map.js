@@ -5,6 +5,9 @@ import { dayLabel, formatNumber } from "./format.js";
 import { areaValues, arrivalDay, grouped } from "./outcomes.js";
 import { arrivalScale, colourScale } from "./scale.js";
 
+/** Each row's largest known value, and NaN if any day is unknown, so that the legend says so. */
+const peaksOf = (rows) => [...rows.map((row) => Math.max(...row.filter(Number.isFinite))), ...(rows.some((row) => row.includes(NaN)) ? [NaN] : [])];
+
 export class OutbreakMap {
   #geography;
   #startDate;
@@ -45,7 +48,7 @@ export class OutbreakMap {
       this.#map.setLegend(label, isMean ? "one infection on average" : "first infection", legend);
     } else {
       const rows = scale === "rate" ? this.#values.rates : this.#values.counts.map((row, n) => (people[n] ? row : row.map(() => NaN)));
-      const { colour, legend } = colourScale(rows.map((row) => Math.max(...row)), undefined, scale === "count" && !isMean);
+      const { colour, legend } = colourScale(peaksOf(rows), undefined, scale === "count" && !isMean && !series.isFractional);
       this.#colourOn = (n, day) => colour(rows[n][day]);
       this.#map.setLegend(label, `${isMean ? "mean " : ""}${scale === "rate" ? "per 100,000" : "count"}`, legend);
     }
@@ -71,6 +74,7 @@ export class OutbreakMap {
       const day = this.#arrivals[position];
       return [name, day === Infinity ? "Never reached" : `Arrives: ${dayLabel(this.#startDate, day)}`];
     }
+    if (Number.isNaN(this.#values.counts[position][this.#day])) return [name, "No data for this day"];
     const [rate, count] = [this.#values.rates, this.#values.counts].map((rows) => formatNumber(rows[position][this.#day]));
     return [name, `${rate} per 100,000`, `${count} of ${formatNumber(people)} people`];
   }

@@ -5,6 +5,7 @@ import { AreaFinder } from "./area-finder.js";
 import { byId } from "./dom.js";
 import { dayLabel } from "./format.js";
 import { loaderFrom, report } from "./loading.js";
+import { Overlay } from "./observed/overlay.js";
 import { OutbreakCurves } from "./outbreak-curves.js";
 import { OutbreakMap } from "./outbreak-map.js";
 import { openingDay, Player } from "./player.js";
@@ -30,7 +31,12 @@ function choicesFor({ outcomes, typical, summary }, { areas, groups, places }) {
 }
 
 async function start() {
-  const [results, geography] = await Promise.all([load("results/"), load("geography/")]);
+  const [results, geography, observed] = await Promise.all([load("results/"), load("geography/"), settings.hasObserved && load("observed/days/")]);
+  const overlay = observed ? new Overlay(observed, geography) : null;
+  if (overlay) {
+    const others = results.outcomes.filter(({ key }) => key !== overlay.series);
+    results.outcomes = [observed.outcome, ...(settings.view === "map" ? overlay.outcomes : []), ...others];
+  }
   const choices = choicesFor(results, geography);
   const view = readView(location.search, settings.days, choices);
   const pickArea = (id) => change({ area: id }).catch(report);
@@ -71,11 +77,13 @@ async function start() {
     const series = board && (await load(path));
     if (asked !== wanted) return; // another was chosen while this one loaded
     Object.assign(view, asked);
-    board?.setOutcome(outcome, series, view);
+    const simulated = outcome.isObserved ? observed.outcome : outcome;
+    board?.setOutcome(simulated, series, view);
     area = map?.choose(view.area);
+    if (outcome.isObserved) map.setOutcome(outcome, overlay.byArea(outcome), view); // the curve stays the simulated one
     view.area = wanted.area = area?.id ?? "";
     finder?.show(map.units, area);
-    curves.setOutcome(outcome, view, area);
+    curves.setOutcome(simulated, view, area, simulated.key === overlay?.series ? overlay.dots(area, view.level) : null);
     for (const name of SELECTS) byId(name).value = view[name];
     byId("scale").disabled = view.outcome === "arrival";
     byId("schools").checked = view.schools === "shown";
@@ -87,7 +95,7 @@ async function start() {
   /** A note or a table's row opens its day and area here. A picture is of the view on show. */
   function follow(event) {
     const link = event.target.closest("a");
-    if (link?.matches("[data-of-view]")) link.search = queryOf(view);
+    if (link?.matches("[data-of-view]")) link.search = queryOf(view.outcome.startsWith("observed") ? { ...view, outcome: overlay.series } : view);
     if (!link?.matches("[data-opens-map]") || event.type !== "click" || event.ctrlKey || event.metaKey) return;
     event.preventDefault();
     const { day, ...pinned } = readView(link.search, settings.days, { area: choices.area, level: choices.level });
@@ -99,7 +107,7 @@ async function start() {
 
   byId("outcome").append(...results.outcomes.filter(({ key }) => choices.outcome.includes(key)).map(({ key, label }) => new Option(label, key)));
   for (const name of [...SELECTS, "schools"]) byId(name).closest("label").hidden = choices[name].length < 2;
-  byId("day").value = view.day ?? openingDay(results.curves.infectious);
+  byId("day").value = view.day ?? (observed?.region?.some(Number.isFinite) ? observed.region.findLastIndex(Number.isFinite) : openingDay(results.curves.infectious));
   await change({});
   for (const name of SELECTS) byId(name).addEventListener("change", ({ target }) => change({ [name]: target.value }).catch(report));
   byId("schools").addEventListener("change", ({ target }) => change({ schools: target.checked ? "shown" : "hidden" }).catch(report));

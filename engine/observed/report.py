@@ -1,0 +1,106 @@
+"""What was read, with every count accounted for."""
+
+from typing import Any
+
+import numpy as np
+
+from engine.observed.counts import NOUNS, Observed
+from engine.observed.dates import spoken
+from engine.population.parts import NONE
+from engine.scenario.scenario import Scenario
+
+NO_START_DATE = (
+    "The scenario has no start date, so the observations cannot be lined up with its days. "
+    "Give it one, in a copy if it has been run."
+)
+_PARTS = {
+    "in_an_area": "In an area",
+    "no_area": "In no one area, but in the total",
+    "at_a_school": "At a school",
+    "outside_region": "Outside the region, left out",
+    "undated": "With no date, left out",
+    "before_period": "Before the simulation, not drawn",
+    "after_period": "After the simulation, not drawn",
+}
+
+
+def report(observed: Observed, scenario: Scenario | None = None) -> dict[str, Any]:
+    """Plain values. Each of the `sums` is of the counts that are known."""
+    cells = observed.cells
+    rows = {
+        "total": np.ones(len(cells), np.bool_),
+        "in_an_area": cells["area"] != NONE,
+        "no_area": cells["area"] == NONE,
+        "at_a_school": cells["school"] != NONE,
+    }
+    if scenario and (start := scenario.start_date):
+        is_before = observed.first_days(start) < 1
+        is_after = ~is_before & ~observed.is_within(start, scenario.days)
+        rows["before_period"] = is_before[cells["period"]]
+        rows["after_period"] = is_after[cells["period"]]
+    sums = {name: int(np.nansum(cells["count"][which])) for name, which in rows.items()}
+    sums |= {"outside_region": observed.outside_region, "undated": observed.undated}
+    return {
+        "headline": _headline(observed, sums["total"]),
+        "counted": observed.counted,
+        "first_date": observed.first_date.isoformat(),
+        "last_date": observed.last_date.isoformat(),
+        "period_days": observed.period_days,
+        "counts": nullable(observed.counts),
+        "sums": sums,
+        "by_age": {
+            band: int(np.nansum(cells["count"][cells["age"] == number]))
+            for number, band in enumerate(observed.age_bands)
+        },
+        "notes": [*observed.notes, *_remarks(observed)],
+        "problem": misalignment(observed, scenario) if scenario else None,
+    }
+
+
+def parts(found: dict[str, Any]) -> dict[str, int]:
+    """A report's sums in words: those above zero, where they say more than the total does."""
+    sums = found["sums"]
+    shown = [name for name in _PARTS if sums.get(name)]
+    return {_PARTS[name]: sums[name] for name in shown if name != "no_area" or sums["in_an_area"]}
+
+
+def misalignment(observed: Observed, scenario: Scenario) -> str | None:
+    """Why none of them can be set beside this scenario's days."""
+    first, last = scenario.date_of(1), scenario.date_of(scenario.days)
+    if first is None or last is None:
+        return NO_START_DATE
+    if observed.is_within(first, scenario.days).any():
+        return None
+    return (
+        f"None of them falls within the simulation, which runs from {spoken(first)} to "
+        f"{spoken(last)}. To draw them, change its start date or days, or give other dates."
+    )
+
+
+def nullable(values: Any) -> list[Any]:
+    """For JSON, which has no NaN."""
+    return np.where(np.isnan(values), np.array(None), np.round(values, 3)).tolist()
+
+
+def _headline(observed: Observed, total: int) -> str:
+    period = "week" if observed.period_days == 7 else "day"
+    span = f"by {period}, from {spoken(observed.first_date)} to {spoken(observed.last_date)}"
+    if observed.counted != "ill":
+        noun = NOUNS[observed.counted]
+        return f"{total:,} {noun.removesuffix('s') if total == 1 else noun} {span}."
+    peak = np.nanmax(observed.counts, initial=0)
+    return f"People ill {span}" + (f", with a peak of {peak:,.0f}." if peak else ".")
+
+
+def _remarks(observed: Observed) -> list[str]:
+    remarks = []
+    if observed.by_onset:
+        remarks.append(
+            "Cases are dated by their onset, so they run ahead of simulated reports by the "
+            "reporting delay, and the latest days are incomplete."
+        )
+    if observed.counted == "ill":
+        remarks.append("Sums add up each date’s people ill, so they count a person many times.")
+    if observed.counted == "deaths" and np.isnan(observed.counts).any():
+        remarks.append("Deaths are drawn as a running total, which stops at the first gap.")
+    return remarks

@@ -1,0 +1,96 @@
+"""A simulation's observed cases: giving them, what was read, and starting from them."""
+
+import secrets
+from typing import Any
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.views.decorators.http import require_POST
+from django_htmx.http import HttpResponseClientRedirect
+
+from accounts.authentication import user_of
+from engine.errors import InputError
+from engine.observed.choices import UnclearError
+from engine.observed.report import parts
+from frontend.forms.observed import ReadingForm, StartForm
+from frontend.views.context import page_context
+from jobs.control import BusyError
+from observations import showing, store
+from observations.starting import start_draft
+from simulations import access
+from simulations.access import Right
+from simulations.models import Simulation
+
+
+def observed_context(simulation: Simulation) -> dict[str, Any]:
+    status = showing.status(simulation)
+    return {"observed": status | {"parts": status["report"] and parts(status["report"])}}
+
+
+def show(request: HttpRequest, pk: int) -> HttpResponse:
+    return _page(request, access.simulation_for(user_of(request), Right.VIEW, pk))
+
+
+@require_POST
+def upload(request: HttpRequest, pk: int) -> HttpResponse:
+    """Only the choices are sent back, so the browser still has the file and the server need not."""
+    simulation = access.simulation_for(user_of(request), Right.CHANGE, pk)
+    form, is_part = ReadingForm(request.POST), "HX-Request" in request.headers
+    if form.is_valid() and _is_read(request, simulation, form):
+        address = reverse("observed", args=[pk])
+        return HttpResponseClientRedirect(address) if is_part else redirect(address)
+    if is_part:
+        return render(request, "frontend/observed/choices.html", {"reading": form})
+    return _page(request, simulation, reading=form)
+
+
+def _is_read(request: HttpRequest, simulation: Simulation, form: ReadingForm) -> bool:
+    try:
+        if (file := request.FILES.get("file")) is None:
+            raise InputError("Choose a file of counts, or a line list.")
+        store.upload(simulation, file, form.choices())
+    except UnclearError as error:
+        form.unclear = error
+        return False
+    except InputError as error:
+        form.add_error(None, [problem.message for problem in error.problems])
+        return False
+    messages.success(request, "The file was read. Check the report below.")
+    return True
+
+
+@require_POST
+def delete(request: HttpRequest, pk: int) -> HttpResponse:
+    store.delete(access.simulation_for(user_of(request), Right.CHANGE, pk))
+    messages.success(request, "The observations were deleted.")
+    return redirect("observed", pk)
+
+
+@require_POST
+def start(request: HttpRequest, pk: int) -> HttpResponse:
+    user, form = user_of(request), StartForm(request.POST)
+    simulation = access.simulation_for(user, Right.COPY, pk)
+    if form.is_valid():
+        try:
+            draft = start_draft(user, simulation, **form.cleaned_data)
+        except InputError as error:
+            for problem in error.problems:
+                is_date = problem.key == "as_of"
+                form.add_error(*(("as_of", problem.message) if is_date else (None, str(problem))))
+        except BusyError as error:
+            form.add_error(None, str(error))
+        else:
+            messages.success(request, "This new draft starts from the observations.")
+            return redirect("edit", draft.pk)
+    return _page(request, simulation, form=form)
+
+
+def _page(request: HttpRequest, simulation: Simulation, **forms: Any) -> HttpResponse:
+    context = page_context(request, simulation) | observed_context(simulation)
+    last = (context["observed"]["report"] or {}).get("last_date")
+    context["form"] = StartForm(initial={"as_of": last, "once": secrets.token_hex()})
+    return render(
+        request, "frontend/observed/page.html", context | {"reading": ReadingForm()} | forms
+    )

@@ -1,0 +1,56 @@
+"""What a simulation's members see of its observations: sums, never rows."""
+
+from typing import Any
+
+from engine.errors import InputError
+from engine.observed import overlay
+from engine.observed.counts import NOUNS
+from engine.observed.report import misalignment, nullable, report
+from engine.results.map_view import OUTCOMES
+from engine.scenario.scenario import Scenario
+from maps.storage import open_population
+from observations import store
+from observations.models import Observations, Start
+from simulations.models import Run, Simulation
+
+
+def status(simulation: Simulation) -> dict[str, Any]:
+    """Its `report`, or the `failure` that stops there being one, and how it was started."""
+    stored = Observations.objects.filter(simulation=simulation).first()
+    start = Start.objects.filter(simulation=simulation).values("as_of", "assumptions").first()
+    found: dict[str, Any] = {"uploaded": stored.uploaded if stored else None, "start": start}
+    try:
+        observed = store.observed_of(simulation)
+    except InputError as error:
+        return found | {"report": None, "failure": str(error)}
+    scenario = Scenario.from_dict(simulation.scenario)
+    return found | {"report": observed and report(observed, scenario), "failure": None}
+
+
+def can_be_drawn(simulation: Simulation, run: Run) -> bool:
+    """A draft's test run may be of another region or period than the draft has now."""
+    try:
+        observed = store.observed_of(simulation, open_population(run.population.folder))
+    except InputError:
+        return False
+    return observed is not None and not misalignment(observed, Scenario.from_dict(run.scenario))
+
+
+def over_results(simulation: Simulation, run: Run) -> dict[str, Any]:
+    """By the run's days, for its region and its areas."""
+    population, scenario = open_population(run.population.folder), Scenario.from_dict(run.scenario)
+    observed = store.require_observed(simulation, population)
+    if problem := misalignment(observed, scenario):
+        raise InputError(problem)
+    marks = overlay.marks(observed, scenario)
+    return {
+        "series": marks.series,
+        "outcome": {"key": marks.series, **OUTCOMES[marks.series]._asdict()},
+        "label": marks.label,
+        "noun": NOUNS[observed.counted],
+        "is_flow": overlay.is_flow(observed),
+        "period_days": observed.period_days,
+        "region": nullable(marks.values),
+        "areas": population.areas.id.tolist() if len(observed.by_area) else [],
+        "by_area": nullable(overlay.held(observed, observed.by_area, scenario)),
+    }
