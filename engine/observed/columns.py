@@ -54,6 +54,9 @@ _SCHOOL = _named("school, school id, school name")
 _AGE = _named("age, age group, age band, age years, age in years")
 EXPECTED = (*_DATES.values(), *_COUNTS.values(), _ANY_COUNT, _AREA, _SCHOOL, _AGE)
 _SMALL_NUMBER = re.compile(r"-?\d{1,4}([.,]\d*)?")
+WITHHELD = re.compile(
+    r"[<≤]=?\s*\d+|suppressed|withheld|unknown|missing|nan|#?n/?a|x|[-–.*]+", re.I
+)
 _SAMPLE = 200
 
 
@@ -141,7 +144,8 @@ def _holding_areas(table: Table, areas: Names, headings: list[str]) -> Column | 
     """Under any heading. Small numbers would match ids by chance, so they do not count."""
     for heading in headings:
         cells = [cell for cell in _sample(table, heading) if not _SMALL_NUMBER.fullmatch(cell)]
-        if 2 * sum(bool(areas.find(cell)[0]) for cell in cells) > len(_sample(table, heading)):
+        found = sum(bool(areas.find(cell)[0]) for cell in cells)
+        if found and 2 * found >= len(_sample(table, heading)):
             return _AREA.called(heading)
     return None
 
@@ -172,7 +176,12 @@ def _is_numeric(table: Table, heading: str) -> bool:
 
 
 def _holds_numbers(table: Table, column: Column) -> bool:
-    return any(_is_numeric(table, table.headings[at]) for at in column.among(table.headings))
+    """Or only marks for withheld ones, unlike a line list's column of yes and no."""
+    headings = [table.headings[at] for at in column.among(table.headings)]
+    return any(
+        _is_numeric(table, heading) or all(map(WITHHELD.fullmatch, _sample(table, heading)))
+        for heading in headings
+    )
 
 
 def _holds_dates(table: Table, heading: str) -> bool:

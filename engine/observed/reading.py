@@ -16,7 +16,7 @@ from engine.files.reading import read_table
 from engine.files.table import Column, Table, plain_name
 from engine.observed.ages import age_band
 from engine.observed.choices import NO_COLUMN, Choices, Each, UnclearError
-from engine.observed.columns import EXPECTED, ONSET, Layout, find_layout
+from engine.observed.columns import EXPECTED, ONSET, WITHHELD, Layout, find_layout
 from engine.observed.counts import Observed
 from engine.observed.dates import ISO_WEEK, NO_DATE, read_dates, spoken
 from engine.observed.matching import area_names, match
@@ -25,7 +25,6 @@ from engine.population.parts import MAX_PEOPLE
 from engine.population.population import Population
 
 MAX_YEARS = 20
-_SUPPRESSED = re.compile(r"[<≤]=?\s*\d+|suppressed|withheld|unknown|missing|nan|#n/a", re.I)
 _TOTAL = re.compile(r"(grand)?totals?|sum|all(ages|areas|schools)?")
 
 
@@ -168,7 +167,7 @@ def _counts(table: Table, layout: Layout, keys: list[tuple[int, str, str, str]])
     heading = table.heading(layout.count)
     if "cumul" in plain_name(heading):
         raise InputError(f"{table.source}: '{heading}' is a running total. Give new counts.")
-    cells = ["x" if _SUPPRESSED.fullmatch(cell) else cell for cell in table.texts(layout.count, "")]
+    cells = ["x" if WITHHELD.fullmatch(cell) else cell for cell in table.texts(layout.count, "")]
     alone = replace(table, headings=[heading], columns=[cells], notes=[])
     counts = alone.counts(layout.count, MAX_PEOPLE)
     if missing := [str(table.row_numbers[row]) for row in np.flatnonzero(np.isnan(counts))]:
