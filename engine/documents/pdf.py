@@ -185,17 +185,23 @@ def _cell(cell: str | Cell, look: ParagraphStyle, is_right: bool) -> list[Flowab
     ]
 
 
+class _Grid(platypus.Table):
+    def split(self, width: float, height: float) -> list[Flowable]:
+        """Only a row as tall as most of a page is split, or headings would come twice on one."""
+        self.splitInRow = int(height > 0.75 * _HEIGHT)
+        return super().split(width, height)
+
+
 def _grid(
     rows: list[Any], widths: Sequence[float], *looks: tuple[Any, ...], repeated: int = 0
 ) -> platypus.Table:
     """As wide as the text. Each look is a command of reportlab's, for every cell."""
     looks = (("VALIGN", "TOP"), ("FONTNAME", style.REGULAR), *looks)
-    return platypus.Table(
+    return _Grid(
         rows,
         [_WIDTH * width / sum(widths) for width in widths],
         style=[(command, (0, 0), (-1, -1), *values) for command, *values in looks],
         repeatRows=repeated,
-        splitInRow=1,  # for a row that is taller than a page
         hAlign="LEFT",
         spaceBefore=5,
         spaceAfter=9,

@@ -18,7 +18,7 @@ from engine.documents.word_style import tag
 _PAGE, _SIDE, _END = (Mm(210), Mm(297)), Mm(18), Mm(21)
 _WIDTH = Emu(_PAGE[0] - 2 * _SIDE)
 _NOT_IN_XML = re.compile(r"[^\t\n\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
-_LONGEST_PROPERTY = 255
+_LONGEST_PROPERTY, _LONGEST_HEADER = 255, 100
 _SHORT_ROW = 600  # characters, which are not split between pages
 
 
@@ -64,7 +64,8 @@ def _lay_out(section: Any, document: Document) -> None:
     section.left_margin = section.right_margin = _SIDE
     section.top_margin = section.bottom_margin = _END
     section.header_distance = section.footer_distance = Mm(10)
-    section.header.paragraphs[0].text = _storable(document.header)
+    header, is_cut = document.header[:_LONGEST_HEADER], len(document.header) > _LONGEST_HEADER
+    section.header.paragraphs[0].text = _storable(header) + "…" * is_cut
     foot = section.footer.paragraphs[0]
     foot.style.paragraph_format.tab_stops.clear_all()
     foot.style.paragraph_format.tab_stops.add_tab_stop(_WIDTH, WD_TAB_ALIGNMENT.RIGHT)

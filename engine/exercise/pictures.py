@@ -17,7 +17,7 @@ _DASHES = ("-", "-", "--", ":", "-", "--", ":", "-", "--", ":", "-", "--", ":")
 _WIDTH, _AFTER_PLAY = 9.0, "#fdf7e8"
 
 
-def teams_compared(scenario: Scenario, lines: Named, ended: int, beds: Mapping[str, int]) -> bytes:
+def teams_compared(scenario: Scenario, lines: Named, ended: int, beds: Mapping[str, Any]) -> bytes:
     """The first line is that of no response."""
     shown = ["new_infections", *["ward"] * any(any(daily["ward"]) for _, daily in lines)]
     height = 2.1 * len(shown) + 0.6 + 0.25 * (len(lines) // 3 + 1)
@@ -32,8 +32,7 @@ def teams_compared(scenario: Scenario, lines: Named, ended: int, beds: Mapping[s
         if ended < scenario.days:
             axes.axvspan(ended, scenario.days, color=_AFTER_PLAY, lw=0, zorder=0)
         if series in beds:
-            free = {"capacity": beds[series], "is_assumed": scenario.beds.ward is None}
-            axes.legend(handles=[charts.draw_capacity(axes, free)], frameon=False)
+            axes.legend(handles=[charts.draw_capacity(axes, beds[series])], frameon=False)
     charts.label_days(panels[-1], scenario, range(scenario.days + 1))
     _add_key(figure, panels[0], [_short(name) for name, _ in lines])
     return charts.as_png(figure)

@@ -2,9 +2,8 @@
 
 from collections.abc import Iterator
 
-from engine.scenario.ages import AgeValues
+from engine.scenario.ages import AgeValues, age_table
 from engine.scenario.disease import Disease
-from engine.scenario.words import percent
 
 
 def disease_in_words(disease: Disease) -> Iterator[str]:
@@ -17,19 +16,23 @@ def disease_in_words(disease: Disease) -> Iterator[str]:
     if disease.immune:
         yield f"At the start, {_share(disease.immune)} of people are immune."
     reporting = disease.reporting
-    ill = f"{_share(disease.symptomatic)} of those infected fall ill"
+    ill = f"{_share(disease.symptomatic, 1)} of those infected fall ill"
     late = f", {_days(reporting.delay.days)} after symptoms begin" if reporting.delay.days else ""
-    yield f"{ill}, and {_share(reporting.detection)} of the ill are reported{late}."
+    yield f"{ill}, and {_share(reporting.detection, 1)} of the ill are reported{late}."
     if disease.hospital:
         yield f"{_share(disease.hospital.admission)} of the ill need a hospital bed."
     yield f"{_share(disease.fatality)} of infections end in death."
 
 
-def _share(share: AgeValues) -> str:
-    return (words := percent(share)) + " (by age)" * (" to " in words)
+def _share(share: AgeValues, of_other_ages: float = 0) -> str:
+    ends = _ends(share, of_other_ages, 100)
+    return f"{ends}%" + " (by age)" * (" to " in ends)
 
 
 def _days(days: AgeValues) -> str:
-    values = sorted(days.values()) if isinstance(days, dict) else [days]
-    ends = " to ".join(dict.fromkeys(f"{each:.3g}" for each in (values[0], values[-1])))
-    return "1 day" if ends == "1" else f"{ends} days"
+    return "1 day" if (ends := _ends(days)) == "1" else f"{ends} days"
+
+
+def _ends(values: AgeValues, of_other_ages: float = 0, scale: float = 1) -> str:
+    by_year = scale * age_table(values, of_other_ages)[:-1]
+    return " to ".join(dict.fromkeys(f"{each:.3g}" for each in (by_year.min(), by_year.max())))

@@ -124,7 +124,7 @@ def _plan(plan: Sequence[Values]) -> Iterator[Block]:
         yield Paragraph("No actions have been agreed yet.")
         return
     headings = ["Issue", "Corrective action", "Element", "Owner and contact", "Start", "Due"]
-    yield Table(headings, list(map(_action, plan)), [3, 3, 1.5, 2.2, 1.45, 1.45])
+    yield Table(headings, list(map(_action, plan)), [3, 3, 1.7, 2.1, 1.5, 1.5])
 
 
 def _action(row: Values) -> Row:

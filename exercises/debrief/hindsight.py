@@ -34,7 +34,10 @@ def of_exercise(member: Member) -> dict[str, Any]:
         "has_geography": population.has_geography,
         "is_synthetic": exercise.region.is_synthetic,
         "currency": scenario.costs.currency,
-        "beds": capacities(scenario, population),
+        "beds": {
+            kind: {"capacity": free, "is_assumed": getattr(scenario.beds, kind) is None}
+            for kind, free in capacities(scenario, population).items()
+        },
         "outbreak": {"severity": exercise.script.outbreak, "replicate": exercise.replicate},
         "disease": _disease(exercise),
         "review": progress(exercise),

@@ -72,6 +72,9 @@ class Improvement(Piece):
         return self
 
 
+_SHAPES: dict[type, type[Piece]] = {Report: Overview, Assessment: Judgement, Action: Improvement}
+
+
 class SavedMeanwhileError(BusyError):
     def __init__(self, stored: Revised) -> None:
         super().__init__(f"{stored.editor or 'Somebody'} has saved this since you opened it.")
@@ -112,8 +115,8 @@ def written(member: Member) -> dict[str, Any]:
 
 
 def plain(piece: Revised) -> dict[str, Any]:
-    shape = {Report: Overview, Assessment: Judgement, Action: Improvement}[type(piece)]
-    values = {name: piece.serializable_value(name) for name in (*shape.model_fields, "editor")}
+    names = (*_SHAPES[type(piece)].model_fields, "editor")
+    values = {name: piece.serializable_value(name) for name in names}
     if isinstance(piece, Assessment):
         values["rating_label"] = piece.get_rating_display()
     return values | ({"id": piece.pk} if isinstance(piece, Action) else {})

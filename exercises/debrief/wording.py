@@ -18,6 +18,7 @@ ABOUT_WORTH = (
     "Each decision is taken away, or moved up to a week earlier, with the team’s others left as "
     "they were, so the figures do not add up to its total. They are means, with 95% intervals."
 )
+_WIDTHS = {"infections": 1.25, "admissions": 1.25, "response_cost": 1.8}
 _DEEDS = {
     Kind.START: "Started “{}”",
     Kind.LIFT: "Lifted “{}”",
@@ -128,11 +129,12 @@ def reviewed_table(story: Values) -> Table:
 def _table(story: Values, cell: Callable[[Values, str], Cell], caption: str) -> Table:
     rows = [story["no_response"] | {"name": NO_RESPONSE}, *story["teams"]]
     names = list(_figures(rows))
-    headings = [FIGURES[name] + f" ({story['currency']})" * (name in MONEY) for name in names]
+    labels = FIGURES | {"peak_intensive_care": "Peak intensive care"}  # which can be wrapped
+    headings = [labels[name] + f" ({story['currency']})" * (name in MONEY) for name in names]
     return Table(
         ["Team", *headings],
         [[each["name"], *(cell(each, name) for name in names)] for each in rows],
-        [1.7, *(1.5 if name in MONEY else 1 for name in names)],
+        [1.5, *(_WIDTHS.get(name, 1) for name in names)],
         figures_from=1,
         caption=caption,
     )

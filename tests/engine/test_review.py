@@ -75,10 +75,12 @@ def test_a_what_if_is_one_that_the_team_could_have_played():
 
 
 def test_the_disease_is_told_in_words():
-    disease = SCRIPT["scenario"]["disease"] | {"fatality": {"0-64": 0.001, "65+": 0.02}}
+    by_age = {"fatality": {"0-64": 0.001, "65+": 0.02}, "immune": {"65+": 0.3}}
+    disease = SCRIPT["scenario"]["disease"] | by_age
     scenario = Scenario.from_dict(SCRIPT["scenario"] | {"disease": disease})
     assert list(disease_in_words(scenario.disease)) == [
         "On average, people are infectious for 5 days, starting 2 days after they are infected.",
+        "At the start, 0 to 30% (by age) of people are immune.",
         "100% of those infected fall ill, and 40% of the ill are reported, 2 days after symptoms "
         "begin.",
         "5% of the ill need a hospital bed.",

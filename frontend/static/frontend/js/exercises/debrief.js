@@ -22,8 +22,8 @@ function showTruth() {
   truthChart.show({
     label: `True infections and reported cases by day, for ${name}`,
     startDate,
-    lines: [{ name: "contrast", label: "True infections", values: series.new_infections.slice(0, endOfPlay + 1) }],
-    bars: { label: "Reported cases", values: series.new_reported.slice(0, endOfPlay + 1) },
+    lines: [{ name: "contrast", label: "True infections that day", values: series.new_infections.slice(0, endOfPlay + 1) }],
+    bars: { label: "Reported that day", values: series.new_reported.slice(0, endOfPlay + 1) },
   });
   if (ground) showMaps().catch(report);
 }
@@ -45,7 +45,7 @@ function showTeams() {
     startDate,
     endOfPlay,
     lines: lines.map(({ name, series }, n) => ({ name: `side-${n}`, label: name, values: series[key] })),
-    limit: key in beds ? { label: `${formatNumber(beds[key])} free`, value: beds[key] } : undefined,
+    limit: beds[key] && { label: `${formatNumber(beds[key].capacity)} free${beds[key].is_assumed ? ", assumed" : ""}`, value: beds[key].capacity },
   });
 }
 

@@ -1,8 +1,10 @@
 import io
 
 import docx
+from pypdf import PdfReader
 
 from engine.documents.document import Bullets, Cell, Document, Heading, Headlines, Paragraph, Table
+from engine.documents.pdf import to_pdf
 from engine.documents.word import to_word
 
 ODD = "<b>A & B</b>\x00\x0b\x1b\ufffe\ud800 Åse 王 😷"
@@ -32,3 +34,11 @@ def test_text_stays_text_in_real_styles_and_tables():
     assert [each.text for each in word.paragraphs if each.paragraph_format.page_break_before] == [
         CLEANED
     ]
+
+
+def test_a_long_table_has_its_headings_once_on_each_page_of_a_pdf():
+    rows = [["A", Cell("Row", ["line"] * 13)]] * 18 + [["B", Cell("Tall", ["line"] * 150)]]
+    document = Document("Title", "", "", "", [], [Table(["Team", "Happened"], rows, [1, 4])])
+    pages = [each.extract_text() for each in PdfReader(io.BytesIO(to_pdf(document))).pages[1:]]
+    assert {page.count("Happened") for page in pages} == {1}
+    assert sum(page.count("line") for page in pages) == 18 * 13 + 150
