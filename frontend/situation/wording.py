@@ -31,7 +31,7 @@ def headlines(seen: Seen) -> list[Reading]:
     def on(day: int) -> dict[str, int]:
         return {
             "Reported cases": sum(series["new_reported"][: day + 1]),
-            f"Reported in {RECENT_DAYS} days": sum(_week(series["new_reported"], day)),
+            f"Cases in {RECENT_DAYS} days": sum(_week(series["new_reported"], day)),
             "Admissions": sum(series["admissions"][: day + 1]),
             "In hospital now": sum(series[kind][day] for kind in BEDS),
             "Deaths": series["dead"][day],
@@ -68,8 +68,8 @@ def highlights(seen: Seen) -> list[str]:
         f"{_so_many(total, 'case has', 'cases have')} been reported, or {rate} per 100,000 people.",
         f"{_so_many(recent, 'case was', 'cases were')} reported in the last {RECENT_DAYS} days"
         f"{earlier * (day >= 2 * RECENT_DAYS)}.",
-        f"{_so_many(admitted, 'person has', 'people have')} been admitted to hospital.",
-        f"{_so_many(dead, 'person has', 'people have')} died.{fatality}",
+        f"{_so_many(admitted, 'patient has', 'patients have')} been admitted to hospital.",
+        f"{_so_many(dead, 'death has', 'deaths have')} been recorded.{fatality}",
         *(f"{each.label}: {each.figure} {each.remark}." for each in _beds(seen) if each.is_over),
         *["The budget is spent."] * seen["is_out_of_money"],
     ]
@@ -125,4 +125,4 @@ def _week(daily: Sequence[int], day: int) -> Sequence[int]:
 
 
 def _so_many(number: int, one: str, several: str) -> str:
-    return f"{count(number)} {one if number == 1 else several}"
+    return f"{count(number) if number else 'No'} {one if number == 1 else several}"

@@ -51,7 +51,7 @@ def test_epidemiological_weeks_run_from_sunday(date, expected):
 def test_headlines_give_the_change_since_the_last_stop():
     assert [each[:3] for each in wording.headlines(SEEN)] == [
         ("Reported cases", "105", "+77 since day 7"),
-        ("Reported in 7 days", "77", "+49 since day 7"),
+        ("Cases in 7 days", "77", "+49 since day 7"),
         ("Admissions", "14", "+7 since day 7"),
         ("In hospital now", "5", "\N{MINUS SIGN}4 since day 7"),
         ("Deaths", "3", "As on day 7"),
@@ -59,8 +59,8 @@ def test_headlines_give_the_change_since_the_last_stop():
     assert wording.highlights(SEEN) == [
         "105 cases have been reported, or 1,050 per 100,000 people.",
         "77 cases were reported in the last 7 days, against 28 in the 7 before.",
-        "14 people have been admitted to hospital.",
-        "3 people have died. That is 2.9% of reported cases.",
+        "14 patients have been admitted to hospital.",
+        "3 deaths have been recorded. That is 2.9% of reported cases.",
         "In a ward: 5 for 4 beds (assumed), 1 short.",
     ]
     assert figures.reported(SEEN)["lines"][0]["values"][-1] == 11

@@ -18,7 +18,7 @@ export function sendForms(lookAgain) {
     if (!form.dataset.send) return;
     event.preventDefault();
     if (form.ariaBusy || submitter?.ariaDisabled === "true") return;
-    // As it stands now, whatever an update does to it meanwhile.
+    // As it stands now, whatever an update does to it meanwhile. A choice can have its own words.
     const request = { ...form.dataset, ...form.querySelector(":checked[data-done]")?.dataset, body: bodyOf(form) };
     if (request.confirm && !(await isConfirmed(request.confirm, submitter.textContent))) return;
     form.ariaBusy = "true";
