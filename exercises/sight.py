@@ -1,6 +1,8 @@
 """What players may see, as plain values. Their pages, routes and files take nothing else."""
 
+import threading
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any
 
 from django.db.models import Sum
@@ -18,6 +20,9 @@ from maps.storage import open_population
 
 CAVEAT = "EXERCISE. This is a scenario, not a forecast or a real outbreak."
 RECENT_DAYS = 7
+
+# Opening one reads all of it, so a room's requests share one opening, which outlasts other work.
+_opening, _population = threading.Lock(), lru_cache(maxsize=4)(open_population)
 
 
 def stamp(member: Member) -> str:
@@ -63,12 +68,14 @@ def common(exercise: Exercise, day: int | None = None) -> dict[str, Any]:
 def of_team(exercise: Exercise, team: Team, day: int | None = None) -> dict[str, Any]:
     """The same, with one team's own reports, measures and log."""
     known = common(exercise, day) | {"team": {"number": team.number, "name": team.name}}
+    with _opening:  # before the start too, so that the room does not wait for it then
+        population = _population(exercise.population.folder)
     if (branch := exercise.branch) is None:
         return known
     day, script = day_asked(branch, day), exercise.script
     entries = _until(log.entries_of(branch), day)
     course, seen = log.course_of(exercise, entries, team), _seen(branch, team, day)
-    population, spent = open_population(exercise.population.folder), float(seen["spent"][-1])
+    spent = float(seen["spent"][-1])
     by_age = zip(age_bands(population)[0], seen["new_reported_by_age"].tolist(), strict=True)
     return known | {
         "people": len(population),
