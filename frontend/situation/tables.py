@@ -32,7 +32,8 @@ def by_place(areas: Sequence[tuple[str, str, int]], cases: dict[str, Any]) -> Ta
     if len(rest := order[listed:]):
         rows.append((f"{len(rest):,} others", _cells(*counts[rest].sum(axis=0))))
     noun = "Municipality" if is_grouped else "Area"
-    return Table(f"Reported cases by {noun.lower()}", "", [noun, *_COLUMNS, "Per 100,000"], rows)
+    headings = [noun, *_COLUMNS, "Total per 100,000"]
+    return Table(f"Reported cases by {noun.lower()}", "", headings, rows)
 
 
 def by_age(seen: dict[str, Any]) -> Table:

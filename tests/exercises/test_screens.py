@@ -131,7 +131,12 @@ def test_it_is_played_from_day_0_with_no_map_and_no_dates(users, queue, look):
     scenario = {"name": "Office", "population": "office", "days": 30, "replicates": 2}
     scenario |= {"disease": disease, "index_cases": [{"count": 2}]}
     room = Room(users, queue, scenario=scenario, modules=[], injects=[], menu=[], budget=None)
-    assert "The trial outbreaks are ready" in words(look("owner", "facilitate/"))
+    ready, trials = words(look("owner", "facilitate/")), room.exercise.outbreaks
+    assert "The trial outbreaks are ready" in ready
+    assert "North 1 player South 1 player" in ready
+    Exercise.objects.update(outbreaks=None, failure="No worker.")
+    assert "did not finish. No worker. Try again" in words(look("owner", "facilitate/"))
+    Exercise.objects.update(outbreaks=trials, failure="")
     room.start()
     for page in ("play/", "play/report/", "facilitate/", "projector/?team=1"):
         shown = look("owner", page)

@@ -2,13 +2,14 @@
 
 from typing import Any
 
+from django.db.models import Count, Q
 from django.http import HttpRequest, HttpResponse
 from django.views.decorators.http import require_safe
 
 from accounts.authentication import user_of
 from exercises import access, clock, oversight, sight
 from exercises.access import Right
-from exercises.models import Exercise, Kind, Member, Stage
+from exercises.models import Exercise, Kind, Member, Role, Stage
 from frontend.situation import events, figures, wording
 from frontend.views.exercises.geography import ground
 from frontend.views.exercises.screens import screen
@@ -28,6 +29,9 @@ def facilitate(request: HttpRequest, pk: int) -> HttpResponse:
     }
     if exercise.branch:
         context |= _teams(member, seen)
+    else:
+        players = Count("members", filter=Q(members__role=Role.PLAYER))
+        context["joined"] = exercise.teams.annotate(players=players).order_by("number")
     if access.may(member, Right.FACILITATE):
         context |= _controls(exercise)
     return screen(request, member, "facilitate/page", stamp, **context)
