@@ -56,5 +56,19 @@ def overlaid(base: Any, changes: Any, whole: Collection[str] = ()) -> Any:
     }
 
 
+class _Dumper(yaml.SafeDumper):
+    """Sentences get a line each: between brackets, a comma typed into one would split it."""
+
+    def represent_sequence(self, tag: str, sequence: Any, flow_style: bool | None = None) -> Any:
+        has_words = any(isinstance(item, str) and " " in item for item in sequence)
+        return super().represent_sequence(tag, sequence, False if has_words else flow_style)
+
+    def represent_mapping(self, tag: str, mapping: Any, flow_style: bool | None = None) -> Any:
+        has_prose = any(isinstance(item, str) and len(item) > 40 for item in mapping.values())
+        return super().represent_mapping(tag, mapping, False if has_prose else flow_style)
+
+
 def dump_yaml(values: Any) -> str:
-    return yaml.safe_dump(values, sort_keys=False, allow_unicode=True, default_flow_style=None)
+    return yaml.dump(
+        values, None, _Dumper, sort_keys=False, allow_unicode=True, default_flow_style=None
+    )

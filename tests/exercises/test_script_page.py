@@ -179,7 +179,9 @@ def test_trial_outbreaks_are_retried_and_run_again_for_a_new_disease(exercise, p
     answer = saved(page, pages, script=text.replace("fatality: 0.01", "fatality: lots"))
     assert "scenario.disease.fatality: Enter" in answer.text
     assert "fatality: lots" in answer.text
+    text = text.replace("Act in time.", "Act, in time.")
     saved(page, pages, script=text.replace("fatality: 0.01", "fatality: 0.02"))
+    assert script().objectives == ("Act, in time.", "Use the vaccine well.")
     assert script().to_dict()["scenario"]["disease"]["fatality"] == 0.02
     assert "<progress" in pages.get(part).text
 
