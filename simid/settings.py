@@ -179,6 +179,7 @@ SPECTACULAR_SETTINGS = {
     "DESCRIPTION": "Send `Authorization: Token …` with a token from your account page. "
     "While you are signed in, the routes here can be tried without one, on your real data.",
     "VERSION": __version__,
+    "OAS_VERSION": "3.1.0",  # 3.0 has no type for null, which the sections' schemas use
     "SERVE_INCLUDE_SCHEMA": False,
     "ENUM_NAME_OVERRIDES": {
         "ExerciseRoleEnum": "exercises.models.Role",
