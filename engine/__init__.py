@@ -7,7 +7,7 @@ from engine.errors import InputError
 
 if TYPE_CHECKING:
     from engine.analysis.comparison import Comparison
-    from engine.answers import compare, search, sweep
+    from engine.answers import compare, fit, search, sweep
     from engine.observed.reading import read_observed
     from engine.observed.starting import start_from
     from engine.population.build.builder import build_population
@@ -27,6 +27,7 @@ __all__ = [
     "build_population",
     "compare",
     "export_population",
+    "fit",
     "import_population",
     "read_observed",
     "search",
@@ -38,7 +39,7 @@ __all__ = [
 
 # Loaded on first use, so that a command pays only for the libraries that it needs.
 _HOMES = {
-    **dict.fromkeys(["compare", "search", "sweep"], "answers"),
+    **dict.fromkeys(["compare", "fit", "search", "sweep"], "answers"),
     "Comparison": "analysis.comparison",
     "Population": "population.population",
     "Results": "results.results",

@@ -1,4 +1,4 @@
-"""Comparisons, sweeps and searches, from scenarios to an output folder."""
+"""Comparisons, sweeps, searches and fits, from scenarios to an output folder."""
 
 import json
 import os
@@ -10,12 +10,16 @@ from typing import Any
 from engine.analysis import comparison_files, study_files
 from engine.analysis.common_ground import check_comparable
 from engine.analysis.comparison import Comparison
+from engine.analysis.fitting import files as fit_files
+from engine.analysis.fitting.fit import USUAL_RUNS, Fit, FitStudy
 from engine.analysis.search import Search
 from engine.analysis.study import Study
 from engine.analysis.sweep import Sweep
 from engine.errors import InputError
 from engine.files.output import whole_folder
 from engine.models.network.simulator import Simulator
+from engine.observed.counts import Observed
+from engine.observed.reading import read_observed
 from engine.population.population import Population
 from engine.results.provenance import provenance
 from engine.scenario.scenario import Scenario
@@ -85,6 +89,46 @@ def search(
     limits = {"budget": budget, "doses": doses, "courses": courses}
     plan = Search.checked({"vary": dict(vary or {}), "aim": aim, "optional": optional, **limits})
     return carry_out(plan.on(scenario, population_of(scenario, population)), out, workers)
+
+
+def fit(
+    scenario: Scenario,
+    observed: Observed | str | os.PathLike[str],
+    vary: Mapping[str, Any],
+    *,
+    runs: int = USUAL_RUNS,
+    population: PopulationOrFolder = None,
+    out: Out = None,
+    workers: int = 1,
+    **reading: Any,
+) -> dict[str, Any]:
+    """Estimate some values, each within a range, from observations. Returns fit.json's content.
+
+    `reading` says how to read a file of observations, such as `counted="ill"`.
+    """
+    plan, people = (
+        Fit.checked({"vary": dict(vary), "runs": runs}),
+        population_of(scenario, population),
+    )
+    if not isinstance(observed, Observed):
+        observed = read_observed(observed, people, **reading)
+    return carry_out_fit(plan.to(observed, scenario, people), out, workers)
+
+
+def carry_out_fit(
+    study: FitStudy, out: Out, workers: int, on_progress: Progress = int
+) -> dict[str, Any]:
+    with _folder(out, {*fit_files.WRITERS, "fit.json", "fit.png"}) as folder:
+        report = study.run_all(workers, on_progress)
+        if folder:
+            from engine.analysis.pictures import fit as picture
+
+            for name, write in fit_files.WRITERS.items():
+                write(report, folder / name)
+            made = provenance(study.scenario, study.population)
+            _write_json(report | {"provenance": made}, folder / "fit.json")
+            picture.draw(report, study.window, folder / "fit.png")
+    return report
 
 
 def carry_out(study: Study, out: Out, workers: int, on_progress: Progress = int) -> dict[str, Any]:

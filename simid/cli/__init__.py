@@ -9,7 +9,7 @@ import click
 
 from engine.errors import InputError
 from engine.version import __version__
-from simid.cli import compare, observed, population, presets, run, server, studies
+from simid.cli import compare, fit, observed, population, presets, run, server, studies
 
 
 class _BadInput(click.ClickException):
@@ -39,6 +39,7 @@ for command in (
     studies.sweep,
     studies.search,
     observed.observed,
+    fit.fit,
     population.population,
     presets.presets,
     *server.COMMANDS,

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from engine.analysis.sweep import Sweep
 
 
-def _keyed(_: click.Context, __: click.Parameter, given: list[str]) -> dict[str, str]:
+def keyed(_: click.Context, __: click.Parameter, given: list[str]) -> dict[str, str]:
     pairs = [each.partition("=") for each in given]
     vary = {key.strip(): values for key, _, values in pairs if values}
     if len(vary) < len(given):
@@ -19,28 +19,28 @@ def _keyed(_: click.Context, __: click.Parameter, given: list[str]) -> dict[str,
     return vary
 
 
-_scenario = click.argument("scenario_file", type=options.PATH, metavar="SCENARIO")
+scenario_argument = click.argument("scenario_file", type=options.PATH, metavar="SCENARIO")
 _vary = click.option(
     "--vary",
     multiple=True,
-    callback=_keyed,
+    callback=keyed,
     metavar="KEY=VALUES",
     help="Such as 'measures[1].start.day=10 to 50 by 10' or 'measures[1].days=14; 28'.",
 )
-_out = click.option(
+out_option = click.option(
     "--out", type=options.PATH, metavar="DIR", help="The folder to write. Not for an estimate."
 )
-_estimate = click.option("--estimate", is_flag=True, help="Only say how long it would take.")
+estimate_option = click.option("--estimate", is_flag=True, help="Only say how long it would take.")
 
 
 @click.command()
-@_scenario
+@scenario_argument
 @_vary
 @click.option("--delay", type=int, metavar="N", help="What each day of delay costs, for measure N.")
 @click.option("--outcome", default="infections", show_default=True, help="The one to plot.")
-@_out
+@out_option
 @options.workers
-@_estimate
+@estimate_option
 def sweep(
     scenario_file: Path, vary: dict[str, str], delay: int | None, outcome: str, **how: Any
 ) -> None:
@@ -53,7 +53,7 @@ def sweep(
 
 
 @click.command()
-@_scenario
+@scenario_argument
 @_vary
 @click.option("--optional", multiple=True, metavar="N", help="Measure N may be left out.")
 @click.option(
@@ -65,9 +65,9 @@ def sweep(
 @click.option("--budget", metavar="AMOUNT", help="The most that the response may cost.")
 @click.option("--doses", metavar="N", help="The stock of vaccine.")
 @click.option("--courses", metavar="N", help="The stock of drugs.")
-@_out
+@out_option
 @options.workers
-@_estimate
+@estimate_option
 def search(
     scenario_file: Path, out: Path | None, workers: int, estimate: bool, **keys: Any
 ) -> None:

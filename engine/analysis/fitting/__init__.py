@@ -1,0 +1,1 @@
+"""Estimating a scenario's values from what was observed."""

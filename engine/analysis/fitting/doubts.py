@@ -1,0 +1,87 @@
+"""Reasons not to trust a fit's estimates, in plain words."""
+
+from collections.abc import Iterator, Sequence
+from itertools import combinations
+
+import numpy as np
+
+from engine.analysis.fitting import sampler
+from engine.analysis.fitting.priors import Prior
+from engine.analysis.fitting.sampler import Floats, Kept, Sampler
+
+Doubt = tuple[str, str]  # its kind, and its words
+CONFOUNDED = 0.7  # a rank correlation
+_AS_WIDE = 0.8  # of the range, for the 95% interval
+_EDGE, _PRESSING = 0.1, 3  # this much of the range holds so many times its share
+_FAR_OFF = 0.1  # of the observed total
+_FEWEST_EFFECTIVE = 25
+_STILL_FALLING = 0.85  # the last tolerance over the one before
+
+
+def correlations(kept: Kept) -> Floats:
+    """Weighted, between ranks, since values often trade off along a curve."""
+    ranks = kept.shares.argsort(axis=0).argsort(axis=0)
+    covariance = np.atleast_2d(np.cov(ranks.T, aweights=kept.weights))
+    spread = np.sqrt(np.diag(covariance))
+    return covariance / np.outer(spread, spread)
+
+
+def about_values(priors: Sequence[Prior], names: Sequence[str], kept: Kept) -> Iterator[Doubt]:
+    between = correlations(kept)
+    for one, other in combinations(range(len(priors)), 2):
+        if abs(together := between[one, other]) >= CONFOUNDED:
+            yield (
+                "confounded",
+                f"The data cannot tell “{names[one]}” and “{names[other]}” apart: raising one "
+                f"fits as well if the other {'rises' if together > 0 else 'falls'} (correlation "
+                f"{together:.2f}). Fix one from other evidence, or narrow its range.",
+            )
+    for prior, name, shares in zip(priors, names, kept.shares.T, strict=True):
+        edge = max(_EDGE, prior.is_whole / prior.span)
+        for end, is_near in (("lower", shares < edge), ("upper", shares > 1 - edge)):
+            if kept.weights[is_near].sum() >= min(_PRESSING * edge, 0.9):
+                yield (
+                    "at_edge",
+                    f"“{name}” presses against the {end} end of its range, so the best value may "
+                    "lie beyond it. Widen the range if such values are possible, and fit again.",
+                )
+        if np.ptp(sampler.quantiles(shares, kept.weights, [0.025, 0.975])) >= _AS_WIDE:
+            yield (
+                "uninformed",
+                f"The data say little about “{name}”: its interval is nearly as wide as the "
+                "range that you gave.",
+            )
+
+
+def about_the_fit(sampled: Sampler, simulated: Floats, observed: Floats) -> Iterator[Doubt]:
+    before, kept = sampled.history[-2:]
+    closest = simulated[sampled.distances.argmin()]
+    missed = np.abs(closest - observed).sum() / observed.sum()
+    if missed > _FAR_OFF and sampled.distances.min() > _usual_gap(simulated, kept):
+        yield (
+            "poor_fit",
+            f"The fit is poor: even the closest run misses by {missed:.0%} of the observed total, "
+            "which is more than chance explains. The ranges or the scenario may be wrong, or "
+            "reporting uneven. Do not rely on the estimates or the projection.",
+        )
+    if kept.effective_size < _FEWEST_EFFECTIVE:
+        yield (
+            "few_runs",
+            f"The estimates rest on the equal of {kept.effective_size:.0f} runs, so the ends of "
+            "their intervals are rough. Fit again with more runs.",
+        )
+    elif kept.tolerance < _STILL_FALLING * before.tolerance:
+        yield (
+            "few_runs",
+            "The fit was still improving when it stopped, so its intervals are wider than they "
+            "need be. Fit again with more runs.",
+        )
+
+
+def _usual_gap(simulated: Floats, kept: Kept) -> float:
+    """Nearly every kept run is within this distance of its own closest neighbour."""
+    scaled = sampler.stabilised(simulated)
+    sizes = np.square(scaled).sum(axis=1)
+    squares = sizes[kept.runs, None] + sizes - 2 * scaled[kept.runs] @ scaled.T
+    squares[np.arange(len(kept.runs)), kept.runs] = np.inf
+    return float(np.sqrt(np.quantile(squares.min(axis=1).clip(0), 0.99) / scaled.shape[1]))

@@ -1,0 +1,40 @@
+"""A fit's report as tables and as a scenario."""
+
+from pathlib import Path
+from typing import Any
+
+from engine.analysis.fitting.reporting import LEVELS
+from engine.files.output import inert, write_csv
+from engine.scenario.scenario import Scenario
+from engine.schema.yaml_text import dump_yaml
+
+
+def write_estimates(report: dict[str, Any], path: Path) -> None:
+    rows = (
+        [inert(each["key"]), *each["prior"], *(each[level] for level in LEVELS)]
+        for each in report["estimates"]
+    )
+    write_csv(path, ["key", "range_low", "range_high", *LEVELS], rows)
+
+
+def write_projection(report: dict[str, Any], path: Path) -> None:
+    dates, series = report["projection"]["dates"], report["projection"]["series"]
+    rows = (
+        [date, name, int(date > report["last_observed"]), *(each[level][day] for level in LEVELS)]
+        for name, each in series.items()
+        for day, date in enumerate(dates)
+    )
+    write_csv(path, ["date", "series", "is_projected", *LEVELS], rows)
+
+
+def write_scenario(report: dict[str, Any], path: Path) -> None:
+    notes = "".join(f"# {note}\n" for note in report["fitted_notes"])
+    text = dump_yaml(Scenario.from_dict(report["fitted"]).to_short_dict())
+    path.write_text(notes + text, encoding="utf-8")
+
+
+WRITERS = {
+    "estimates.csv": write_estimates,
+    "projection.csv": write_projection,
+    "fitted.yaml": write_scenario,
+}

@@ -1,0 +1,205 @@
+"""A fit as a study: rounds of runs as far as the data go, then the closest runs to the last day."""
+
+import datetime
+import time
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Annotated, Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import field_validator, model_validator
+
+from engine.analysis.fitting import reporting, sampler
+from engine.analysis.fitting.onsets import dated_by_onset
+from engine.analysis.fitting.priors import SHORT_NAMES, Range
+from engine.analysis.fitting.sampler import Floats, Sampler
+from engine.analysis.fitting.variants import Variants
+from engine.analysis.fitting.window import SERIES_OF, Window
+from engine.analysis.study import Counts, Done, Record, Study, Trial
+from engine.errors import InputError, Problem
+from engine.models.network.simulator import Simulator
+from engine.observed.counts import NOUNS, Observed
+from engine.population.population import Population
+from engine.scenario.ages import age_table
+from engine.scenario.scenario import Scenario
+from engine.schema.section import Section, refuse
+from engine.schema.values import Name, Number
+from engine.simulation import replicates_in_a_chunk
+
+MOST_VALUES, FEWEST_RUNS, USUAL_RUNS, MOST_RUNS = 6, 400, 2000, 20_000
+LIMITS = f"At most {MOST_VALUES} values, and {MOST_RUNS:,} runs."
+_MOST_COUNTS = 5_000_000  # runs × observed periods, all held in memory
+_PROJECTION = -1  # in place of a round's number
+_LEVELS = 2**24  # the steps along a range
+_FEWEST_TRIALS, _MOST_IN_A_TRIAL = 8, 100
+_TIMED_FOR, _MOST_TIMED = 0.5, 30  # seconds and runs
+
+
+class Fit(Section):
+    vary: dict[Name, Range]
+    """The values to estimate, each with the range that it could lie in."""
+    runs: Annotated[int, Number(FEWEST_RUNS, MOST_RUNS, "a whole number", whole=True)] = USUAL_RUNS
+
+    @field_validator("vary", mode="before")
+    @classmethod
+    def _by_full_keys(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            return given
+        if len(full := {SHORT_NAMES.get(k, k): ends for k, ends in given.items()}) < len(given):
+            raise ValueError("Give each value once.")
+        return full
+
+    @model_validator(mode="after")
+    def _has_few_values(self) -> Self:
+        if not 1 <= len(self.vary) <= MOST_VALUES:
+            refuse("vary", f"Choose 1 to {MOST_VALUES} values to estimate.")
+        return self
+
+    def to(self, observed: Observed, scenario: Scenario, population: Population) -> "FitStudy":
+        return FitStudy(self, observed, scenario, population)
+
+
+class FitStudy(Study):
+    """A trial's `point` is its round, and each of its `replicates` is a run's ticket."""
+
+    kind = "fit"
+
+    def __init__(
+        self, fit: Fit, observed: Observed, scenario: Scenario, population: Population
+    ) -> None:
+        super().__init__(scenario, population)
+        self.variants, self._values = Variants(fit.vary, scenario, population), len(fit.vary)
+        self.points, self.size = fit.runs, fit.runs + sampler.number_kept(fit.runs)
+        lowest, highest = (
+            self.variants.scenario(self.variants.changes([end] * self._values)) for end in (0, 1)
+        )
+        first = lowest.start_date or observed.first_date
+        self.window = Window(observed, first, first + datetime.timedelta(lowest.days - 1))
+        self._longest, self._last_observed = lowest, self.window.date(self.window.used_ends[-1])
+        _require_what_was_counted(observed, highest)
+        if fit.runs > (most := _MOST_COUNTS // len(self.window.counts)):
+            message = f"Enter at most {most:,} runs for so many observations."
+            raise InputError(Problem("runs", message))
+
+    def next_trials(self, done: Done) -> list[Trial]:
+        if any(trial.point == _PROJECTION for trial, _ in done):
+            return []
+        sampled = self._sampled(done)
+        if sampled.is_finished:
+            kept = sampled.history[-1]
+            return self._in_trials(_PROJECTION, kept.runs + 1, kept.shares)
+        shares = sampled.propose()
+        numbers = len(sampled.distances) + 1 + np.arange(len(shares))
+        return self._in_trials(len(sampled.history), numbers, shares)
+
+    def run(self, trial: Trial) -> Counts:
+        self._latest = None
+        window, counts = self.window, defaultdict(list)
+        last = window.last if trial.point == _PROJECTION else self._last_observed
+        for number, shares in map(self._read, trial.replicates):
+            simulator = self.variants.simulator(self.variants.changes(shares, number), last)
+            tallies, start = simulator.run([number]), simulator.scenario.start_date
+            if window.observed.by_onset:
+                tallies = dated_by_onset(tallies, simulator.scenario, self.population)
+            if trial.point == _PROJECTION:
+                for series in reporting.PROJECTED:
+                    counts[series] += window.daily(tallies, series, start).tolist()
+                counts["by_area"] += window.by_area(tallies, start).tolist()
+            else:
+                daily = window.daily(tallies, SERIES_OF[window.observed.counted], start)
+                counts["counts"] += window.in_periods(daily, window.used_ends).tolist()
+        return dict(counts)
+
+    def report(self, done: Done) -> dict[str, Any]:
+        rounds = _by_round(done)
+        projected = rounds.pop(_PROJECTION)
+        return super().report([]) | reporting.report(
+            self.variants,
+            self.window,
+            self.population,
+            self._sampled(done),
+            np.concatenate([_rows(each, "counts") for each in rounds.values()]),
+            {name: _rows(projected, name) for name in (*reporting.PROJECTED, "by_area")},
+        )
+
+    def estimate(self, workers: int = 1) -> float:
+        """From timing runs all over the ranges. Those that are projected are timed apart."""
+        self._middle(roughly=True).warm_up()
+        places = Sampler(self._values, self.points, 0).propose()[:_MOST_TIMED]
+        seconds = 0.0
+        for runs, last in [
+            (self.points, self._last_observed),
+            (self.size - self.points, self.window.last),
+        ]:
+            began = time.perf_counter()
+            for timed, shares in enumerate(places.tolist(), 1):
+                changes = self.variants.changes(shares, timed)
+                self.variants.simulator(changes, last, roughly=True).run([timed])
+                if time.perf_counter() - began > _TIMED_FOR:
+                    break
+            seconds += (time.perf_counter() - began) / timed * runs
+        return seconds / workers
+
+    def _report(self, record: Record) -> dict[str, Any]:
+        return {"replicates": self.size}
+
+    def _simulator(self, point: int) -> Simulator:
+        """To warm up with, which also solves for R0 before any worker is forked."""
+        return self._middle()
+
+    def _middle(self, *, roughly: bool = False) -> Simulator:
+        changes = self.variants.changes([0.5] * self._values, 1)
+        return self.variants.simulator(changes, self._last_observed, roughly=roughly)
+
+    def _sampled(self, done: Done) -> Sampler:
+        sampled = Sampler(self._values, self.points, self.scenario.seed)
+        for number, trials in _by_round(done).items():
+            if number != _PROJECTION:
+                shares = [self._read(each)[1] for trial, _ in trials for each in trial.replicates]
+                blocks = map(self.window.compared, (_rows(trials, "counts"), self.window.counts))
+                sampled.add_round(np.array(shares), sampler.distances(*blocks))
+        return sampled
+
+    def _in_trials(self, round_: int, numbers: NDArray[Any], shares: Floats) -> list[Trial]:
+        tickets = list(map(_ticket, numbers.tolist(), shares.tolist()))
+        most = min(replicates_in_a_chunk(self._longest, self.population), _MOST_IN_A_TRIAL)
+        size = min(most, -(-len(tickets) // _FEWEST_TRIALS))
+        return [Trial(round_, tickets[n : n + size]) for n in range(0, len(tickets), size)]
+
+    def _read(self, ticket: int) -> tuple[int, list[float]]:
+        shares = []
+        for _ in range(self._values):
+            ticket, level = divmod(ticket, _LEVELS)
+            shares.append((level + 0.5) / _LEVELS)
+        return ticket, shares[::-1]
+
+
+def _ticket(number: int, shares: Sequence[float]) -> int:
+    """One whole number that tells a worker a run's luck and its place in each range."""
+    for share in shares:
+        number = number * _LEVELS + min(int(share * _LEVELS), _LEVELS - 1)
+    return number
+
+
+def _by_round(done: Done) -> dict[int, list[tuple[Trial, Counts]]]:
+    rounds = defaultdict(list)
+    for trial, counts in sorted(done, key=lambda each: (each[0].point, each[0].replicates)):
+        rounds[trial.point].append((trial, counts))
+    return rounds
+
+
+def _rows(done: Done, name: str) -> Floats:
+    """A row for each run."""
+    runs = sum(len(trial.replicates) for trial, _ in done)
+    flat = np.concatenate([np.array(counts[name], np.float64) for _, counts in done])
+    return flat.reshape(runs, len(flat) // runs)
+
+
+def _require_what_was_counted(observed: Observed, scenario: Scenario) -> None:
+    hospital = scenario.disease.hospital
+    shares = {"admissions": hospital.admission if hospital else 0.0}
+    shares["deaths"] = scenario.disease.fatality
+    if not age_table(shares.get(observed.counted, 1.0)).any():
+        noun = NOUNS[observed.counted]
+        raise InputError(f"These observations are {noun}, but the disease causes none. Add them.")

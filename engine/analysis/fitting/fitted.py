@@ -1,0 +1,80 @@
+"""The scenario with the estimates in place, and what it loses of the fit."""
+
+import contextlib
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from engine.analysis.fitting import doubts, sampler
+from engine.analysis.fitting.priors import Prior, with_estimates
+from engine.analysis.fitting.sampler import Floats, Kept
+from engine.errors import InputError
+from engine.scenario.scenario import Scenario
+from engine.scenario.uncertainty import Uncertainty
+from engine.scenario.words import joined
+
+_INDEPENDENT = 0.4  # a rank correlation
+_FAITHFUL = 0.15  # of the 95% interval's width: the most that a quantile may be off
+_COMPARED = [0.025, 0.1, 0.25, 0.5, 0.75, 0.9, 0.975]
+_FIGURES = 4
+
+
+def fitted(
+    values: dict[str, Any], priors: Sequence[Prior], names: Sequence[str], kept: Kept
+) -> tuple[Scenario, list[str]]:
+    """A disease's number keeps its uncertainty where drawing it alone is true to the fit."""
+    samples = [prior.at(shares) for prior, shares in zip(priors, kept.shares.T, strict=True)]
+    changes = {
+        prior.key: prior.written(sampler.quantiles(sample, kept.weights, [0.5])[0], _FIGURES)
+        for prior, sample in zip(priors, samples, strict=True)
+    }
+    values = values | {"name": f"{values['name'][:190]} (fitted)"}
+    scenario = Scenario.from_dict(with_estimates(values, changes))
+    ties = np.abs(doubts.correlations(kept) - np.eye(len(priors))).max(axis=1)
+    fixed: dict[str, list[str]] = {}
+    for prior, name, sample, tie in zip(priors, names, samples, ties, strict=True):
+        why = "no distribution that a scenario can hold is close enough"
+        if not prior.key.startswith("disease."):
+            why = "only a disease’s numbers can be uncertain"
+        elif tie >= _INDEPENDENT:
+            why = "values that the fit ties together would be drawn apart"
+        else:
+            for text in _distributions(sample, kept.weights):
+                with contextlib.suppress(InputError):  # such as a tail that passes 100%
+                    tried = changes | {prior.key: text}
+                    scenario, changes = Scenario.from_dict(with_estimates(values, tried)), tried
+                    why = ""
+                    break
+        fixed.setdefault(why, []).append(f"“{name}”")
+    return scenario, list(_losses(fixed))
+
+
+def _distributions(sample: Floats, weights: Floats) -> list[str]:
+    """Those that are close to the sample, closest first."""
+    wanted = sampler.quantiles(sample, weights, _COMPARED)
+    mean = float(weights @ sample)
+    sd, low, high = float(np.sqrt(weights @ np.square(sample - mean))), sample.min(), sample.max()
+    shapes: dict[str, tuple[float, ...]] = {
+        **dict.fromkeys(("normal", "lognormal", "beta"), (mean, sd)),
+        "uniform": (low, high),
+        "triangular": (low, high, min(max(3 * mean - low - high, low), high)),
+    }
+    misses = {}
+    for shape, figures in shapes.items():
+        with contextlib.suppress(ValueError):
+            each = Uncertainty(shape, tuple(float(f"{x:.{_FIGURES}g}") for x in figures))
+            misses[str(each)] = np.abs([each.quantile(q) for q in _COMPARED] - wanted).max()
+    close = [text for text, miss in misses.items() if miss <= _FAITHFUL * np.ptp(wanted)]
+    return sorted(close, key=misses.__getitem__)
+
+
+def _losses(fixed: dict[str, list[str]]) -> Iterator[str]:
+    if uncertain := fixed.pop("", None):
+        yield f"Kept uncertain, and drawn for each replicate: {joined(uncertain)}."
+    for why, names in fixed.items():
+        yield f"Fixed at the estimate, since {why}: {joined(names)}."
+    yield (
+        "Its replicates have fresh luck, so they need not pass through the observations. "
+        "For what comes next in this outbreak, use the fit’s projection."
+    )

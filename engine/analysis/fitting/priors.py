@@ -1,0 +1,112 @@
+"""The values to estimate, each equally likely anywhere in a range until the data are seen."""
+
+import datetime
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.analysis import axes
+from engine.scenario.naming import label
+from engine.scenario.scenario import Scenario
+from engine.schema.values import Checked, Number
+
+START, TRANSMISSION = "start_date", "disease.transmission."
+SHORT_NAMES = {
+    "r0": f"{TRANSMISSION}r0",
+    "rate": f"{TRANSMISSION}rate_per_hour",
+    "detection": "disease.reporting.detection",
+}
+_EFFECTS = (".by", ".adherence", ".efficacy", ".against_infection", ".against_spread")
+_NUMBER = Number(0, 1e15, percent=True)
+_HOW = "Write a range like 1.2 to 3, or 2027-01-04 to 2027-01-18 for the start date."
+
+
+class _Range(Checked):
+    def parse(self, given: Any) -> tuple[Any, Any]:
+        ends = re.split(r"\s+to\s+|\.\.", given.strip()) if isinstance(given, str) else given
+        if not isinstance(ends, list | tuple) or len(ends) != 2:
+            raise ValueError(_HOW)
+        low, high = map(_end, ends)
+        if type(low) is not type(high):
+            raise ValueError(_HOW)
+        if not low < high:
+            raise ValueError("Go from a lower value to a higher.")
+        return low, high
+
+    def json_schema(self) -> dict[str, Any]:
+        return {"anyOf": [{"type": "string"}, {"type": "array"}]}
+
+
+Range = Annotated[tuple[Any, Any], _Range()]  # of numbers, or of dates as text
+
+
+def _end(given: Any) -> Any:
+    if not re.fullmatch(r"\d+[-/]\d+[-/]\d+", text := str(given).strip()):
+        return _NUMBER.parse(given)
+    try:
+        return datetime.date.fromisoformat(text).isoformat()
+    except ValueError:
+        raise ValueError("Enter a date as year-month-day, such as 2027-01-11.") from None
+
+
+@dataclass(frozen=True)
+class Prior:
+    """A date is held as its day number. A *share* says how far along the range a value is."""
+
+    key: str
+    low: float
+    high: float
+    is_whole: bool = False
+
+    @property
+    def span(self) -> float:
+        return self.high - self.low + self.is_whole
+
+    def at(self, shares: Any) -> NDArray[np.float64]:
+        values = self.low + np.asarray(shares, np.float64) * self.span
+        return np.minimum(np.floor(values), self.high) if self.is_whole else values
+
+    def written(self, value: float, figures: int = 12) -> axes.Value:
+        """As a scenario has it."""
+        if self.key == START:
+            return datetime.date.fromordinal(int(value)).isoformat()
+        if self.is_whole:
+            return int(value)
+        return min(max(float(f"{value:.{figures}g}"), self.low), self.high)
+
+
+def choices(scenario: Scenario) -> tuple[list[axes.Choice], list[axes.Choice]]:
+    """What a form can offer: the values that are most often estimated, and the other numbers."""
+    numbers = {each.key: each for each in axes.choices(scenario) if can_be_estimated(each.key)}
+    usual = [SHORT_NAMES["r0"], SHORT_NAMES["rate"], START, SHORT_NAMES["detection"]]
+    usual += [key for key in numbers if key.startswith("measures") and key.endswith(_EFFECTS)]
+    first = [numbers.pop(key, axes.Choice(key, label(key, scenario), None)) for key in usual]
+    return first, list(numbers.values())
+
+
+def can_be_estimated(key: str) -> bool:
+    """Prices and beds change no count, and the days and the attack rate are no causes."""
+    is_idle = key.startswith(("costs", "beds")) or key.endswith("cost_per_day")
+    return not is_idle and key != "days" and not key.startswith(f"{TRANSMISSION}attack_rate")
+
+
+def with_estimates(values: dict[str, Any], changes: Mapping[str, axes.Value]) -> dict[str, Any]:
+    """A scenario's plain values with these in place. A new start date keeps the last date."""
+    values = axes.changed(values, changes) | _days_from(values, changes.get(START))
+    transmission = values["disease"]["transmission"]
+    if ways := [
+        way for way in transmission if any(k.startswith(TRANSMISSION + way) for k in changes)
+    ]:
+        values["disease"]["transmission"] = {way: transmission[way] for way in ways}
+    return values
+
+
+def _days_from(values: dict[str, Any], start: axes.Value | None) -> dict[str, int]:
+    if start is None:
+        return {}
+    was, now = (datetime.date.fromisoformat(str(each)) for each in (values[START], start))
+    return {"days": values["days"] + (was - now).days}

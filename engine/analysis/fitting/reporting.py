@@ -1,0 +1,170 @@
+"""What a fit found. It holds none of the observed counts, so that it can be stored in the clear."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.analysis.fitting import doubts, onsets, sampler
+from engine.analysis.fitting.adjusting import adjusted
+from engine.analysis.fitting.excess import excess
+from engine.analysis.fitting.fitted import fitted
+from engine.analysis.fitting.priors import Prior
+from engine.analysis.fitting.sampler import Floats, Kept, Sampler
+from engine.analysis.fitting.variants import Variants
+from engine.analysis.fitting.window import SERIES_OF, Window, written
+from engine.analysis.phrases import amount
+from engine.observed.counts import NOUNS
+from engine.population.population import Population
+from engine.scenario.naming import label
+from engine.scenario.words import counted
+
+PROJECTED = ("new_infections", "new_reported", "ill", "admissions", "ward", "deaths")
+LEVELS = {
+    "low": 0.025,
+    "lower_quartile": 0.25,
+    "median": 0.5,
+    "upper_quartile": 0.75,
+    "high": 0.975,
+}
+_TO_COME = {"new_infections": "Infections", "admissions": "Admissions", "deaths": "Deaths"}
+_BINS, _FIGURES = 20, 6
+
+
+def report(
+    variants: Variants,
+    window: Window,
+    population: Population,
+    sampled: Sampler,
+    simulated: Floats,
+    projected: dict[str, NDArray[Any]],
+) -> dict[str, Any]:
+    """`simulated` has every run's observed periods, and `projected` every kept run's dates."""
+    kept, priors = sampled.history[-1], variants.priors
+    scenario = variants.scenario(variants.changes([0.5] * len(priors)))
+    names = [label(prior.key, scenario) for prior in priors]
+    found = [*doubts.about_the_fit(sampled, *map(window.compared, (simulated, window.counts)))]
+    is_poor = any(kind == "poor_fit" for kind, _ in found)  # then a regression only misleads
+    posterior = kept if is_poor else adjusted(kept, simulated[kept.runs], window.counts)
+    draft, losses = fitted(variants.values, priors, names, posterior)
+    curves = window.in_periods(projected[SERIES_OF[window.observed.counted]], window.ends)
+    found += doubts.about_values(priors, names, posterior)
+    content = {
+        "counted": window.observed.counted,
+        "period_days": window.step,
+        "periods_fitted": len(window.counts),
+        "last_observed": window.date(window.used_ends[-1]).isoformat(),
+        "notes": window.left_out() + [onsets.NOTE] * window.observed.by_onset,
+        "estimates": [
+            {"key": prior.key, "label": name, **_estimate(prior, shares, posterior)}
+            for prior, name, shares in zip(priors, names, posterior.shares.T, strict=True)
+        ],
+        "correlations": doubts.correlations(posterior).round(3).tolist(),
+        "warnings": [{"kind": kind, "text": text} for kind, text in found],
+        "runs": len(simulated),
+        "kept": len(kept.runs),
+        "effective_size": round(kept.effective_size, 1),
+        "tolerances": [round(each.tolerance, 4) for each in sampled.history],
+        "curve": {"dates": _dates(window, window.ends), **_levels(curves, kept)},
+        "peak": _peak(window, curves, kept),
+        "projection": {
+            "dates": _dates(window, range(window.days)),
+            "series": {name: _levels(projected[name], kept) for name in PROJECTED},
+        },
+        "to_come": _to_come(window, projected, kept),
+        "areas": _areas(window, projected["by_area"], population),
+        "fitted": draft.to_dict(),
+        "fitted_notes": losses,
+    }
+    return content | {"findings": list(_findings(content))}
+
+
+def _levels(values: NDArray[Any], kept: Kept) -> dict[str, Any]:
+    found = sampler.quantiles(values, kept.weights, list(LEVELS.values()))
+    return dict(zip(LEVELS, found.astype(np.int64).tolist(), strict=True))
+
+
+def _dates(window: Window, days: Any) -> list[str]:
+    return [window.date(day).isoformat() for day in days]
+
+
+def _estimate(prior: Prior, shares: Floats, kept: Kept) -> dict[str, Any]:
+    found = sampler.quantiles(prior.at(shares), kept.weights, list(LEVELS.values()))
+    bins = int(prior.span) if prior.is_whole and prior.span <= 2 * _BINS else _BINS
+    return {
+        **{name: prior.written(each, _FIGURES) for name, each in zip(LEVELS, found, strict=True)},
+        "prior": [prior.written(prior.low), prior.written(prior.high)],
+        "histogram": np.histogram(shares, bins, (0, 1), weights=kept.weights)[0].round(4).tolist(),
+    }
+
+
+def _peak(window: Window, curves: NDArray[Any], kept: Kept) -> dict[str, Any]:
+    """Each run's own, since the peak of their median is lower than most of theirs."""
+    days = _levels(window.ends[curves.argmax(axis=1)], kept)
+    dates = dict(zip(days, _dates(window, days.values()), strict=True))
+    return {"date": dates, "height": _levels(curves.max(axis=1), kept)}
+
+
+def _to_come(
+    window: Window, projected: dict[str, NDArray[Any]], kept: Kept
+) -> list[dict[str, Any]]:
+    ahead = {name: projected[name][:, window.used_ends[-1] + 1 :] for name in PROJECTED}
+    if not ahead["ward"].size:
+        return []
+    figures = {text: ahead[name].sum(axis=1) for name, text in _TO_COME.items()}
+    figures["Peak ward beds"] = ahead["ward"].max(axis=1)
+    return [
+        {"label": text, **_levels(values, kept)}
+        for text, values in figures.items()
+        if values.any() or text == _TO_COME["new_infections"]
+    ]
+
+
+def _areas(window: Window, simulated: Floats, population: Population) -> list[Any] | None:
+    """None where there is nothing to test."""
+    observed, areas = window.observed_by_area(), population.areas
+    flagged = excess(observed, simulated, population.people_by_area) if len(observed) else None
+    return flagged and [
+        {"area": n, "id": str(areas.id[n]), "name": str(areas.name[n]), "expected": round(mean, 1)}
+        for n, mean in flagged
+    ]
+
+
+def curve_title(content: dict[str, Any]) -> str:
+    noun, is_daily = NOUNS[content["counted"]].capitalize(), content["period_days"] == 1
+    if content["counted"] == "ill":
+        return noun if is_daily else f"{noun} at the end of each week"
+    return f"{noun} a day" if is_daily else f"{noun} a week, by its last day"
+
+
+def shown(value: Any, estimate: dict[str, Any]) -> str:
+    """One of an estimate's figures, with as many digits as tell its interval's ends apart."""
+    if isinstance(value, str):
+        return written(value)
+    if isinstance(value, int):
+        return f"{value:,}"
+    ends = estimate["low"], estimate["high"]
+    figures = next((n for n in (3, 4) if len({f"{end:.{n - 1}g}" for end in ends}) > 1), 5)
+    return np.format_float_positional(value, figures, fractional=False, trim="-")
+
+
+def _findings(content: dict[str, Any]) -> Iterator[str]:
+    for each in content["estimates"]:
+        median, low, high = (shown(each[level], each) for level in ("median", "low", "high"))
+        yield f"{each['label']}: {median} (95% interval {low} to {high})."
+    date, height = content["peak"]["date"], content["peak"]["height"]
+    when = "on" if content["period_days"] == 1 else "in the week ending"
+    noun, last = NOUNS[content["counted"]], content["curve"]["dates"][-1]
+    if date["median"] == last:
+        yield f"The number of {noun} is still rising when the simulation ends."
+    else:
+        yield (
+            f"The number of {noun} peaks at {amount(height['median'])} ({amount(height['low'])} "
+            f"to {amount(height['high'])}) {when} {written(date['median'])}."
+        )
+    if content["areas"]:
+        areas = counted(len(content["areas"]), "area")
+        yield f"More were observed than the fit expects in {areas}."
+    elif content["areas"] is not None:
+        yield "No area has clearly more than the fit expects."

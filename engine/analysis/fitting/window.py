@@ -1,0 +1,120 @@
+"""The observed periods that a simulation covers, and a run's counts in the same periods."""
+
+import datetime
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.analysis.fitting.sampler import in_blocks
+from engine.errors import InputError
+from engine.observed.counts import NOUNS, Counted, Observed
+from engine.results.tallies import SERIES, Tallies, pick_series
+from engine.scenario.words import counted
+
+Daily = NDArray[np.int64]  # (..., days), by date
+SERIES_OF: dict[Counted, str] = {
+    "cases": "new_reported",
+    "ill": "ill",
+    "admissions": "admissions",
+    "deaths": "deaths",
+}
+FEWEST_PERIODS = 3
+_MOST_BLOCKS = 14
+
+
+class Window:
+    """Its periods are those of the observations, carried on to both ends of the simulation."""
+
+    def __init__(self, observed: Observed, first: datetime.date, last: datetime.date) -> None:
+        self.observed, self.first, self.last = observed, first, last
+        self.days, self.step = (last - first).days + 1, observed.period_days
+        # Each period's last day, counted from the first date. A level needs only that day.
+        offset = (observed.first_date - first).days + self.step - 1
+        earliest = 0 if observed.counted == "ill" else self.step - 1
+        self.ends = np.arange(earliest + (offset - earliest) % self.step, self.days, self.step)
+        ends = offset + self.step * np.arange(len(observed.counts))
+        is_known = ~np.isnan(observed.counts)
+        self._before, self._after = is_known & (ends < earliest), is_known & (ends >= self.days)
+        self._is_used = is_known & ~self._before & ~self._after
+        self.used_ends, self.counts = ends[self._is_used], observed.counts[self._is_used]
+        if len(self.counts) < FEWEST_PERIODS or not self.counts.any():
+            raise InputError(
+                f"A fit needs at least {FEWEST_PERIODS} observed {self.unit}s, not all zero, from "
+                f"{written(first)} to {written(last)}, when the simulation runs. It has "
+                f"{len(self.counts):,}. Change the start date or the days, or add observations."
+            )
+
+    @property
+    def unit(self) -> str:
+        return "day" if self.step == 1 else "week"
+
+    def date(self, day: Any) -> datetime.date:
+        return self.first + datetime.timedelta(int(day))
+
+    def daily(self, tallies: Tallies, series: str, start: datetime.date | None) -> Daily:
+        """One run's counts for the region, by date. It has none before it starts."""
+        counts = pick_series(tallies.by_age, _as_counted(series), SERIES)[0].sum(axis=1)
+        return self._by_date(counts, series, start)
+
+    def by_area(self, tallies: Tallies, start: datetime.date | None) -> NDArray[np.int64]:
+        """One run's totals over the observed periods."""
+        series = SERIES_OF[self.observed.counted]
+        daily = self._by_date(
+            pick_series(tallies.by_area, _as_counted(series), SERIES), series, start
+        )
+        return self.in_periods(daily, self.used_ends).sum(axis=1)
+
+    def observed_by_area(self) -> NDArray[np.float64]:
+        by_area = self.observed.by_area
+        return np.nansum(by_area[:, self._is_used], axis=1) if len(by_area) else np.empty(0)
+
+    def in_periods(self, daily: Daily, ends: NDArray[np.int64]) -> NDArray[np.int64]:
+        days = 1 if self.observed.counted == "ill" else self.step
+        return daily[..., ends[:, None] - np.arange(days)].sum(axis=-1)
+
+    def compared(self, periods: NDArray[np.float64]) -> NDArray[np.float64]:
+        """In a few blocks, where the curve's shape shows above the noise of single days."""
+        size = -(-len(self.counts) // _MOST_BLOCKS)
+        is_weekly = self.step == 1 and size > 3  # whole weeks also even out weekends
+        return in_blocks(periods, 7 * -(-size // 7) if is_weekly else size)
+
+    def left_out(self) -> list[str]:
+        notes, noun = [], NOUNS[self.observed.counted]
+        for are_out, when in [
+            (self._before, f"before the simulation starts on {written(self.first)}"),
+            (self._after, f"after the simulation ends on {written(self.last)}"),
+        ]:
+            if are_out.any():
+                periods, total = (
+                    counted(int(are_out.sum()), self.unit),
+                    self.observed.counts[are_out],
+                )
+                held = "" if self.observed.counted == "ill" else f" ({noun}: {total.sum():,.0f})"
+                partly = "wholly or partly " * (self.step > 1)
+                notes.append(f"Left out, as {partly}{when}: {periods}{held}.")
+        if unknown := int(np.isnan(self.observed.counts).sum()):
+            notes.append(f"Skipped, as nothing is known: {counted(unknown, self.unit)}.")
+        if self.observed.undated:
+            notes.append(f"Left out, with no date: {self.observed.undated:,}.")
+        if self.observed.outside_region:
+            notes.append(f"Left out, as outside the region: {self.observed.outside_region:,}.")
+        return notes
+
+    def _by_date(self, counts: NDArray[Any], series: str, start: datetime.date | None) -> Daily:
+        if series == "deaths":
+            counts = np.diff(counts, prepend=0)
+        day_zero = ((start or self.first) - self.first).days - 1
+        counts, first = counts[..., max(0, -day_zero) : self.days - day_zero], max(0, day_zero)
+        daily = np.zeros((*counts.shape[:-1], self.days), np.int64)
+        daily[..., first : first + counts.shape[-1]] = counts
+        return daily
+
+
+def _as_counted(series: str) -> str:
+    return "dead" if series == "deaths" else series
+
+
+def written(date: datetime.date | str) -> str:
+    date = datetime.date.fromisoformat(str(date))
+    return f"{date.day} {date:%B %Y}"

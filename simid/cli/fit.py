@@ -1,0 +1,79 @@
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import click
+
+import engine
+from simid.cli import options
+from simid.cli.studies import estimate_option, keyed, out_option, scenario_argument
+
+_READING = {
+    "counted": ("cases", "ill", "admissions", "deaths"),
+    "date-order": ("day-first", "month-first", "year-first"),
+    "each": ("person", "day", "week-starting", "week-ending"),
+}
+_COLUMNS = {"column": "counts", "date-column": "dates", "area-column": "areas"}
+_COLUMNS |= {"school-column": "schools", "age-column": "ages"}
+
+
+def _how_to_read(command: Callable[..., None]) -> Callable[..., None]:
+    for name, what in _COLUMNS.items():
+        command = click.option(f"--{name}", metavar="HEADING", help=f"Has the {what}.")(command)
+    for name, values in _READING.items():
+        told = "Told from the file, if left out."
+        command = click.option(f"--{name}", type=click.Choice(values), help=told)(command)
+    gaps = click.option("--gaps-are-zero", is_flag=True, help="A date with no row had none.")
+    return gaps(command)
+
+
+@click.command()
+@scenario_argument
+@click.argument("observed_file", type=options.PATH, metavar="OBSERVED")
+@click.option(
+    "--vary",
+    multiple=True,
+    callback=keyed,
+    metavar="KEY=RANGE",
+    help="A value to estimate, such as 'r0=1.2 to 3', 'detection=10% to 60%', "
+    "'start_date=2027-01-04 to 2027-01-18' or 'measures[1].by=0 to 0.8'.",
+)
+@click.option("--runs", metavar="N", help="More give a closer fit.  [default: 2000]")
+@out_option
+@options.workers
+@estimate_option
+@_how_to_read
+def fit(
+    scenario_file: Path,
+    observed_file: Path,
+    vary: dict[str, str],
+    runs: str | None,
+    out: Path | None,
+    workers: int,
+    estimate: bool,
+    **reading: Any,
+) -> None:
+    """Estimate a scenario's values from observed cases, and project forward."""
+    from engine.analysis.fitting.fit import Fit
+    from engine.analysis.phrases import duration
+    from engine.answers import carry_out_fit
+    from engine.observed.reading import read_observed
+    from engine.simulation import population_of
+
+    if out is None and not estimate:
+        raise click.UsageError("Name a folder for the results with --out, or ask for --estimate.")
+    plan, scenario = Fit.checked({"vary": vary, "runs": runs}), engine.Scenario.read(scenario_file)
+    population = population_of(scenario)
+    observed = read_observed(observed_file, population, **reading)
+    for note in observed.notes:
+        click.echo(note, err=True)
+    study = plan.to(observed, scenario, population)
+    click.echo(f"{study.size:,} runs: {duration(study.estimate(workers))}.", err=not estimate)
+    if estimate:
+        return
+    with options.progress_bar(study.size, "Fitting", "runs") as bar:
+        report = carry_out_fit(study, out, workers, bar.update)
+    lines = [*report["findings"]]
+    lines += (f"  {a['name']}: {a['expected']:,g} expected" for a in report["areas"] or ())
+    lines += (f"Warning: {each['text']}" for each in report["warnings"])
+    click.echo("\n".join([*lines, *report["notes"], report["caveat"], f"Results are in {out}"]))
