@@ -8,11 +8,16 @@ from studies.models import Kind
 
 
 def size_in_words(kind: str, estimate: dict[str, Any]) -> dict[str, str]:
+    time = {
+        f"Time on {counted(estimate['workers'], 'free worker')}": _duration(estimate["seconds"])
+    }
+    if kind == Kind.FIT:
+        return {"Runs, with the projection": f"{estimate['replicates']:,}", **time}
     is_search = kind == Kind.SEARCH
     return {
         "Plans" if is_search else "Points": f"{estimate['points']:,}",
         "Replicates, at most" if is_search else "Replicates in all": f"{estimate['replicates']:,}",
-        f"Time on {counted(estimate['workers'], 'free worker')}": _duration(estimate["seconds"]),
+        **time,
     }
 
 

@@ -1,5 +1,6 @@
 """A simulation's observations. Callers first ask `simulations.access` for the simulation."""
 
+import datetime
 import tempfile
 from pathlib import Path
 from typing import Any
@@ -38,6 +39,21 @@ def require_observed(simulation: Simulation, population: Population | None = Non
     if observed := observed_of(simulation, population):
         return observed
     raise BusyError("This simulation has no observations. Upload some first.")
+
+
+def uploaded_at(simulation_id: int) -> datetime.datetime | None:
+    """It tells one upload from the next, and decrypts nothing."""
+    stored = Observations.objects.filter(simulation=simulation_id)
+    return stored.values_list("uploaded", flat=True).first()
+
+
+def observed_if_unchanged(
+    simulation_id: int, uploaded: datetime.datetime, population: Population
+) -> Observed | None:
+    """For work that began with one upload and one population."""
+    stored = Observations.objects.filter(simulation=simulation_id, uploaded=uploaded)
+    content = stored.values_list("records", flat=True).first()
+    return None if content is None else match(Records.from_bytes(content), population)
 
 
 def population_of(simulation: Simulation) -> Population:

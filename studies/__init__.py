@@ -1,1 +1,1 @@
-"""Sweeps and searches, as jobs."""
+"""Sweeps, searches and fits, as jobs."""

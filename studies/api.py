@@ -35,7 +35,7 @@ class StudyViewSet(
     mixins.DestroyModelMixin,
     viewsets.GenericViewSet[Study],
 ):
-    """Sweeps and searches of the simulations that you can see."""
+    """Sweeps, searches and fits of the simulations that you can see."""
 
     queryset = Study.objects.none()
     lookup_value_regex = "[0-9]{1,18}"
@@ -82,7 +82,7 @@ class StudyViewSet(
     @extend_schema(request=PointSerializer, responses={201: SimulationSerializer})
     @action(["POST"], detail=True)
     def draft(self, request: Request, pk: str) -> Response:
-        """Save one point's scenario as a new draft of your own."""
+        """Save one point's scenario, or a fit's estimates, as a new draft of your own."""
         study = self.get_object()
         point = _valid(PointSerializer, request.data)["point"]
         draft = lifecycle.open_as_draft(user_of(request), study, point)
@@ -91,7 +91,7 @@ class StudyViewSet(
     @extend_schema(responses={(200, "text/csv"): OpenApiTypes.BINARY})
     @action(["GET"], detail=True)
     def csv(self, request: Request, pk: str) -> FileResponse:
-        """Every point's figures."""
+        """Every point's figures, or a fit's projection."""
         return downloads.table(self.get_object())
 
     def _asked(self, serializer: type[serializers.Serializer[Any]]) -> dict[str, Any]:

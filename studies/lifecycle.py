@@ -1,5 +1,6 @@
 """Starting a study, stopping it, and making a draft of one of its points."""
 
+import datetime
 import json
 import uuid
 
@@ -7,8 +8,10 @@ from django.db import transaction
 from django.http import Http404
 
 from accounts.models import User
+from engine.errors import InputError
 from engine.scenario.naming import label
 from engine.scenario.scenario import Scenario
+from engine.scenario.words import joined
 from jobs import control
 from simulations import lifecycle
 from simulations.models import Simulation
@@ -34,6 +37,7 @@ def start(owner: User, simulation: Simulation, question: Question, title: str = 
             scenario=json.loads(question.scenario),
             revision=simulation.revision,
             population=population_of(simulation),
+            observed_at=question.upload and datetime.datetime.fromisoformat(question.upload[1]),
             estimate=size,
             job=control.start(Study.JOB_KIND, size["replicates"]),
             request_key=key,
@@ -55,12 +59,20 @@ def cancel(study: Study) -> None:
 
 
 def open_as_draft(owner: User, study: Study, point: int, once: str = "") -> Simulation:
-    scenario = prepared(Question.of(study)).scenario_at(point)
-    return lifecycle.create(owner, scenario.to_dict(), once, study.simulation)
+    """A fit has one scenario to offer, whatever the point."""
+    if study.kind != Kind.FIT:
+        values = prepared(Question.of(study)).scenario_at(point).to_dict()
+    elif study.report is None:
+        raise InputError("This fit has no estimates, because it has not finished.")
+    else:
+        values = study.report["fitted"]
+    return lifecycle.create(owner, values, once, study.simulation)
 
 
 def _title_of(question: Question) -> str:
     spec, scenario = json.loads(question.spec), Scenario.from_dict(json.loads(question.scenario))
     if question.kind == Kind.SEARCH:
         return f"Best plan: {AIMS[spec['aim']]}"
+    if question.kind == Kind.FIT:
+        return f"Fit: {joined(label(key, scenario) for key in spec['vary'])}"
     return f"Sweep: {' × '.join(label(key, scenario) for key in spec['vary'])}"

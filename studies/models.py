@@ -3,6 +3,7 @@ from django.db import models
 from accounts.models import User
 from jobs.models import Job
 from maps.models import StoredPopulation
+from observations.store import uploaded_at
 from simulations.models import Simulation
 
 AIMS = {
@@ -16,6 +17,7 @@ AIMS = {
 class Kind(models.TextChoices):
     SWEEP = "sweep", "Sweep"
     SEARCH = "search", "Best plan"
+    FIT = "fit", "Fit"
 
 
 class Study(models.Model):
@@ -34,6 +36,8 @@ class Study(models.Model):
     scenario = models.JSONField()  # with the study's own number of replicates
     revision = models.PositiveIntegerField()
     population = models.ForeignKey(StoredPopulation, models.PROTECT)
+    # When a fit's observations were uploaded. They stay in `observations`, encrypted.
+    observed_at = models.DateTimeField(null=True)
     estimate = models.JSONField()  # as it was before the start
     job = models.OneToOneField(Job, models.PROTECT)
     report = models.JSONField(null=True)
@@ -57,6 +61,11 @@ class Study(models.Model):
             self.revision != self.simulation.revision
             or self.population_id != population_of(self.simulation).pk
         )
+
+    @property
+    def observations_changed(self) -> bool:
+        """Whether a fit's have been replaced or deleted since."""
+        return self.observed_at is not None and self.observed_at != uploaded_at(self.simulation_id)
 
 
 def population_of(simulation: Simulation) -> StoredPopulation:

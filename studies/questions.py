@@ -1,20 +1,30 @@
 """What a study asks, checked and sized before anything is stored."""
 
+import datetime
 import json
 import threading
 from functools import lru_cache
 from typing import Any, NamedTuple
 
 from engine.analysis import study as engine
+from engine.analysis.fitting import fit
 from engine.analysis.search import Search
 from engine.analysis.sweep import Sweep, of_delay
+from engine.errors import InputError, Problem
 from engine.scenario.scenario import Scenario
 from jobs import workers
 from maps.storage import open_population
+from observations import store
 from simulations.models import Simulation
 from studies.models import Kind, Study, population_of
 
-SPECS: dict[str, type[Sweep | Search]] = {Kind.SWEEP: Sweep, Kind.SEARCH: Search}
+SPECS: dict[str, type[Sweep | Search | fit.Fit]] = {
+    Kind.SWEEP: Sweep,
+    Kind.SEARCH: Search,
+    Kind.FIT: fit.Fit,
+}
+NO_OBSERVATIONS = "This simulation has no observed cases. Upload some first."
+OTHER_OBSERVATIONS = "The observed cases were replaced or deleted meanwhile. Start the fit again."
 _one_at_a_time = threading.Lock()  # so that estimates leave this process's threads for pages
 
 
@@ -25,17 +35,22 @@ class Question(NamedTuple):
     spec: str
     scenario: str
     population_folder: str
+    upload: tuple[int, str] | None = None  # of a fit's observations: the simulation, and when
 
     @classmethod
     def about(
         cls, simulation: Simulation, kind: str, spec: Any, replicates: Any = None
     ) -> "Question":
         scenario = Scenario.from_dict(simulation.scenario)
+        if replicates is not None and kind == Kind.FIT:
+            raise InputError(Problem("replicates", "A fit has none. Give `runs` in its spec."))
         if replicates is not None:
             scenario = scenario.replace(replicates=replicates)
         spec = SPECS[kind].checked(spec).model_dump(mode="json")
         folder = population_of(simulation).folder
-        return cls(kind, json.dumps(spec), json.dumps(scenario.to_dict()), folder)
+        uploaded = store.uploaded_at(simulation.pk) if kind == Kind.FIT else None
+        upload = uploaded and (simulation.pk, uploaded.isoformat())
+        return cls(kind, json.dumps(spec), json.dumps(scenario.to_dict()), folder, upload)
 
     @classmethod
     def of_delay(cls, simulation: Simulation, measure: int, replicates: Any = None) -> "Question":
@@ -44,14 +59,28 @@ class Question(NamedTuple):
 
     @classmethod
     def of(cls, study: Study) -> "Question":
-        return cls(study.kind, study.spec, json.dumps(study.scenario), study.population.folder)
+        upload = study.observed_at and (study.simulation_id, study.observed_at.isoformat())
+        scenario = json.dumps(study.scenario)
+        return cls(study.kind, study.spec, scenario, study.population.folder, upload)
 
 
 @lru_cache(maxsize=1)  # a worker mostly takes several trials of one study in a row
 def prepared(question: Question) -> engine.Study:
     spec = SPECS[question.kind].checked(json.loads(question.spec))
     scenario = Scenario.from_dict(json.loads(question.scenario))
-    return spec.on(scenario, open_population(question.population_folder))
+    population = open_population(question.population_folder)
+    if not isinstance(spec, fit.Fit):
+        return spec.on(scenario, population)
+    if question.upload is None:
+        raise InputError(NO_OBSERVATIONS)
+    simulation, uploaded = question.upload[0], datetime.datetime.fromisoformat(question.upload[1])
+    if (observed := store.observed_if_unchanged(simulation, uploaded, population)) is None:
+        raise InputError(OTHER_OBSERVATIONS)
+    return spec.to(observed, scenario, population)
+
+
+def limits_of(kind: str) -> str:
+    return fit.LIMITS if kind == Kind.FIT else engine.LIMITS
 
 
 def estimate(question: Question) -> dict[str, Any]:
@@ -69,4 +98,5 @@ def _estimate(question: Question, processes: int) -> dict[str, Any]:
         "replicates": study.size,
         "workers": processes,
         "seconds": round(seconds, 1),
+        "limits": limits_of(question.kind),
     }

@@ -3,14 +3,17 @@
 from typing import Any
 
 from engine.analysis import study as engine
+from engine.errors import InputError
 from jobs import control, rounds
 from jobs.models import Job
 from studies.models import Study
-from studies.questions import Question, prepared
+from studies.questions import OTHER_OBSERVATIONS, Question, prepared
 
 
 class StudyWork(rounds.StudyWork):
     def study(self, job: Job) -> engine.Study:
+        if job.study.observations_changed:
+            raise InputError(OTHER_OBSERVATIONS)
         return prepared(Question.of(job.study))
 
     def store(self, job: Job, report: dict[str, Any]) -> None:

@@ -5,7 +5,6 @@ from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
-from engine.analysis.study import LIMITS
 from jobs.models import Job
 from jobs.serializers import ProgressSerializer
 from studies.models import Kind, Study
@@ -33,7 +32,7 @@ class QuestionSerializer(_AboutSimulation):
     kind = serializers.ChoiceField(Kind.choices)
     spec = ObjectField(
         help_text="A sweep has `vary` and `outcome`. A search has `aim`, `optional`, `vary`, "
-        "`budget`, `doses` and `courses`."
+        "`budget`, `doses` and `courses`. A fit has `vary` and `runs`."
     )
 
 
@@ -42,7 +41,9 @@ class DelaySerializer(_AboutSimulation):
 
 
 class PointSerializer(serializers.Serializer[Any]):
-    point = serializers.IntegerField(help_text="As numbered in the report.")
+    point = serializers.IntegerField(
+        default=-1, help_text="As numbered in the report. Not for a fit."
+    )
 
 
 class StudyEstimateSerializer(serializers.Serializer[Any]):
@@ -50,7 +51,7 @@ class StudyEstimateSerializer(serializers.Serializer[Any]):
     replicates = serializers.IntegerField(help_text="In all. A search may need fewer.")
     workers = serializers.IntegerField()
     seconds = serializers.FloatField(help_text="If the workers have nothing else to do.")
-    limits = serializers.CharField(default=LIMITS)
+    limits = serializers.CharField()
 
 
 class ListedStudySerializer(serializers.ModelSerializer[Study]):
@@ -61,12 +62,13 @@ class ListedStudySerializer(serializers.ModelSerializer[Study]):
     status = serializers.CharField(source="job.status", help_text=", ".join(Job.Status.values))
     progress = ProgressSerializer(source="job")
     failure = serializers.CharField(source="job.error")
+    observations_changed = serializers.BooleanField(help_text="Since a fit started.")
 
     class Meta:
         model = Study
         fields = [
             *("id", "simulation", "kind", "title", "owner", "spec", "replicates", "estimate"),
-            *("status", "progress", "failure", "is_stale", "created"),
+            *("status", "progress", "failure", "is_stale", "observations_changed", "created"),
         ]
 
     def get_spec(self, study: Study) -> dict[str, Any]:

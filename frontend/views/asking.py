@@ -1,4 +1,4 @@
-"""Asking for a sweep or a search, and starting it."""
+"""Asking for a sweep, a search or a fit, and starting it."""
 
 import hashlib
 from contextlib import suppress
@@ -13,6 +13,7 @@ from engine.analysis.study import LIMITS
 from engine.errors import InputError
 from engine.scenario.scenario import Scenario
 from frontend.forms.studies.base import StudyForm
+from frontend.forms.studies.fit import FitForm
 from frontend.forms.studies.search import SearchForm
 from frontend.forms.studies.sweep import SweepForm
 from frontend.study_size import size_in_a_sentence, size_in_words
@@ -24,17 +25,22 @@ from studies import lifecycle, questions
 from studies.models import Kind, population_of
 from studies.questions import Question
 
-_FORMS: dict[str, type[StudyForm]] = {Kind.SWEEP: SweepForm, Kind.SEARCH: SearchForm}
+_FORMS: dict[str, type[StudyForm]] = {
+    Kind.SWEEP: SweepForm,
+    Kind.SEARCH: SearchForm,
+    Kind.FIT: FitForm,
+}
 
 
 def ask(request: HttpRequest, pk: int, kind: str) -> HttpResponse:
     user = user_of(request)
     simulation = access.simulation_for(user, Right.COPY, pk)
     form = _FORMS[kind](Scenario.from_dict(simulation.scenario), request.POST or None)
-    context: dict[str, Any] = {"simulation": simulation, "form": form, "limits": LIMITS}
+    context: dict[str, Any] = {"simulation": simulation, "form": form}
+    context["limits"] = questions.limits_of(kind)
     if form.is_valid():
         try:
-            replicates = form.cleaned_data["replicates"] or None
+            replicates = form.cleaned_data.get("replicates") or None
             question = Question.about(simulation, kind, form.spec, replicates)
             # Only what was estimated can start. Anything changed since is estimated again.
             seal = hashlib.sha256(repr(question).encode()).hexdigest()

@@ -12,10 +12,11 @@ from django_htmx.http import HttpResponseClientRefresh
 from accounts.authentication import user_of
 from engine.errors import InputError
 from engine.scenario.scenario import Scenario
-from frontend import study_wording
+from frontend import fit_wording, study_wording
 from frontend.study_size import size_in_words
 from frontend.views.context import inputs_context
 from frontend.views.refusals import telling_refusals
+from observations.store import uploaded_at
 from simulations.access import Right, may
 from simulations.models import Simulation
 from studies import access, lifecycle
@@ -28,6 +29,7 @@ def studies_context(request: HttpRequest, simulation: Simulation) -> dict[str, A
     measures = Scenario.from_dict(simulation.scenario).measures
     return {
         "studies": studies.defer("report", "scenario"),
+        "can_be_fitted": uploaded_at(simulation.pk) is not None,
         "delays": [(each.sentence(), not each.is_before_outbreak) for each in measures],
     }
 
@@ -47,6 +49,8 @@ def show(request: HttpRequest, pk: int) -> HttpResponse:
         return render(request, "frontend/studies/unfinished.html", context)
     if study.kind == Kind.SWEEP:
         context |= study_wording.sweep(study.report, request.GET.get("outcome", ""))
+    elif study.kind == Kind.FIT:
+        context |= fit_wording.fit(study, study.report)
     else:
         context |= study_wording.search(study.report)
     return render(request, f"frontend/studies/{study.kind}.html", context)

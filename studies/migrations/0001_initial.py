@@ -28,13 +28,15 @@ class Migration(migrations.Migration):
                 (
                     "kind",
                     models.CharField(
-                        choices=[("sweep", "Sweep"), ("search", "Best plan")], max_length=10
+                        choices=[("sweep", "Sweep"), ("search", "Best plan"), ("fit", "Fit")],
+                        max_length=10,
                     ),
                 ),
                 ("title", models.TextField()),
                 ("spec", models.TextField()),
                 ("scenario", models.JSONField()),
                 ("revision", models.PositiveIntegerField()),
+                ("observed_at", models.DateTimeField(null=True)),
                 ("estimate", models.JSONField()),
                 ("report", models.JSONField(null=True)),
                 ("request_key", models.UUIDField(null=True, unique=True)),

@@ -1,1 +1,1 @@
-"""The forms that ask for a sweep or a search. They only carry text; the engine checks it."""
+"""The forms that ask for a sweep, a search or a fit. They only carry text; the engine checks it."""

@@ -1,4 +1,4 @@
-"""What both forms have."""
+"""What every study's form has."""
 
 from typing import Any
 

@@ -69,14 +69,14 @@ def test_known_values_are_recovered_and_projected_past_the_data(tmp_path):
 
 
 def test_the_boarding_school_peak_is_met_within_a_day_and_15_percent(public_data):
-    periods = {"infectious": {"days": 2, "distribution": "exponential"}}
-    school = scenario(periods, start_date="1978-01-20", days=16, index_cases=[{"count": 1}])
-    ranges = {"rate": "0.001 to 0.008", "disease.infectious.days": "1 to 5"}
-    ranges["start_date"] = "1978-01-17 to 1978-01-22"
+    in_bed = {"infectious": {"days": 3, "distribution": "gamma", "sd": 1.5}}
+    school = scenario(in_bed, start_date="1978-01-22", days=14, index_cases=[{"count": 3}])
+    ranges = {"rate": "0.001 to 0.008", "disease.infectious.days": "1 to 6"}
+    ranges["disease.symptomatic"] = "0.4 to 1"
     path = public_data / "outbreaks" / "influenza_england_1978_school.csv"
     how = {"population": crowd(763, 30), "column": "in_bed", "counted": "ill"}
     report = fit(school, path, ranges, runs=400, **how)
-    print(report["findings"], report["warnings"], report["curve"], report["peak"])
+    assert "poor_fit" not in kinds(report)
     assert "1978-01-26" <= report["peak"]["date"]["median"] <= "1978-01-28"
     assert report["peak"]["height"]["median"] == pytest.approx(298, rel=0.15)
 
