@@ -6,7 +6,7 @@ from importlib import import_module
 from pathlib import Path
 
 BENCHMARKS = ("replicate", "response", "worker", "preview", "building", "map")
-BENCHMARKS += ("plans", "sweep", "exercise")
+BENCHMARKS += ("plans", "sweep", "fitting", "exercise")
 
 all_met = True
 print("| Work | Measured | Target |\n| --- | --- | --- |")

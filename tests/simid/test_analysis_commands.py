@@ -1,4 +1,4 @@
-"""`simid compare`, `sweep` and `search`, on a chain that gains one case a day until it is cut."""
+"""`simid compare`, `sweep`, `search` and `fit`, on a chain that gains a case a day until cut."""
 
 import csv
 import json
@@ -81,3 +81,16 @@ def test_bad_input_exits_2_and_writes_nothing(simid, tmp_path):
             words
         )
     assert set(tmp_path.iterdir()) == before
+
+
+def test_fit(simid, tmp_path):
+    """The chain gains a case on each of five days, so it was cut on the sixth."""
+    (tmp_path / "dated.json").write_text(json.dumps(PLAN | {"start_date": "2027-01-01", "days": 7}))
+    counts = [1, 1, 1, 1, 1, 0, 0]
+    lines = [f"0{day}/01/2027,{count}" for day, count in enumerate(counts, 1)]
+    (tmp_path / "seen.csv").write_text("\n".join(["date,cases", *lines]))
+    asked = "fit dated.json seen.csv --vary 'measures[1].start.day=2 to 9' --runs 400 --out fit"
+    assert "--date-order" in simid(asked).stderr
+    assert "start day: 6 (95% interval 6 to 6)" in simid(f"{asked} --date-order day-first").stdout
+    assert Scenario.read(tmp_path / "fit/fitted.yaml").measures[0].start.day == 6
+    assert rows(tmp_path / "fit/estimates.csv")[0]["range_high"] == "9"

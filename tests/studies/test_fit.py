@@ -14,12 +14,7 @@ from tests.studies.test_pages import start
 CASES = """date,area,cases
 2027-01-12,Mill Lane,437
 2027-01-12,Old Town,174
-2027-01-13,Mill Lane,0
-2027-01-13,Old Town,0
-2027-01-14,Mill Lane,0
-2027-01-14,Old Town,0
-2027-02-20,Mill Lane,0
-2027-02-20,Old Town,2
+2027-01-16,Old Town,2
 """
 DETECTION = {"usual3_low": "10%", "usual3_high": "100%", "runs": "400"}
 
@@ -31,7 +26,7 @@ def seen(users, region, queue):
     draft = lifecycle.create(
         users["owner"], scenario_values(NO_SPREAD | {"latent": {"days": 2}}, **keys)
     )
-    upload(draft, CASES)
+    upload(draft, CASES, gaps_are_zero=True)
     return draft
 
 
@@ -43,12 +38,12 @@ def test_a_fit_from_its_form_to_a_draft_stores_no_observation(pages, api, seen, 
     page, study = pages.get(address), Study.objects.get()
     (estimate,) = study.report["estimates"]
     assert 0.55 < estimate["low"] < 0.611 < estimate["high"] < 0.67
-    assert page.context["chart"]["observed"] == [None, 611, 0, 0, None]
+    assert page.context["chart"]["observed"] == [None, 611, 0, 0, 0]
     assert page.context["areas"][0][:2] == ("Mill Lane", "437")
     assert "ends on 15 January 2027: 1 day (new cases: 2)" in page.text
     assert "437" not in json.dumps([study.report["areas"], study.spec, study.scenario])
     table = api().get(f"/api/v1/studies/{study.pk}/csv/").getvalue().decode()
-    assert "2027-01-15,new_reported,1,0,0,0,0,0" in table
+    assert "2027-01-15,new_reported,0,0,0,0,0,0" in table
 
     upload(seen, CASES.replace("437", "9"))
     page = pages.get(address)

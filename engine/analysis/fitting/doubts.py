@@ -8,6 +8,7 @@ import numpy as np
 from engine.analysis.fitting import sampler
 from engine.analysis.fitting.priors import Prior
 from engine.analysis.fitting.sampler import Floats, Kept, Sampler
+from engine.analysis.phrases import amount
 
 Doubt = tuple[str, str]  # its kind, and its words
 CONFOUNDED = 0.7  # a rank correlation
@@ -34,7 +35,7 @@ def about_values(priors: Sequence[Prior], names: Sequence[str], kept: Kept) -> I
                 "confounded",
                 f"The data cannot tell “{names[one]}” and “{names[other]}” apart: raising one "
                 f"fits as well if the other {'rises' if together > 0 else 'falls'} (correlation "
-                f"{together:.2f}). Fix one from other evidence, or narrow its range.",
+                f"{amount(together)}). Fix one from other evidence, or narrow its range.",
             )
     for prior, name, shares in zip(priors, names, kept.shares.T, strict=True):
         edge = max(_EDGE, prior.is_whole / prior.span)

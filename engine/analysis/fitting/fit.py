@@ -15,7 +15,7 @@ from engine.analysis.fitting.onsets import dated_by_onset
 from engine.analysis.fitting.priors import SHORT_NAMES, Range
 from engine.analysis.fitting.sampler import Floats, Sampler
 from engine.analysis.fitting.variants import Variants
-from engine.analysis.fitting.window import SERIES_OF, Window
+from engine.analysis.fitting.window import Window
 from engine.analysis.study import Counts, Done, Record, Study, Trial
 from engine.errors import InputError, Problem
 from engine.models.network.simulator import Simulator
@@ -102,13 +102,14 @@ class FitStudy(Study):
             tallies, start = simulator.run([number]), simulator.scenario.start_date
             if window.observed.by_onset:
                 tallies = dated_by_onset(tallies, simulator.scenario, self.population)
+            observable = window.observable(tallies, start)
             if trial.point == _PROJECTION:
                 for series in reporting.PROJECTED:
                     counts[series] += window.daily(tallies, series, start).tolist()
+                counts["observable"] += observable.tolist()
                 counts["by_area"] += window.by_area(tallies, start).tolist()
             else:
-                daily = window.daily(tallies, SERIES_OF[window.observed.counted], start)
-                counts["counts"] += window.in_periods(daily, window.used_ends).tolist()
+                counts["counts"] += window.in_periods(observable, window.used_ends).tolist()
         return dict(counts)
 
     def report(self, done: Done) -> dict[str, Any]:
@@ -120,7 +121,7 @@ class FitStudy(Study):
             self.population,
             self._sampled(done),
             np.concatenate([_rows(each, "counts") for each in rounds.values()]),
-            {name: _rows(projected, name) for name in (*reporting.PROJECTED, "by_area")},
+            {name: _rows(projected, name) for name in projected[0][1]},
         )
 
     def estimate(self, workers: int = 1) -> float:

@@ -13,7 +13,7 @@ from engine.analysis.fitting.fitted import fitted
 from engine.analysis.fitting.priors import Prior
 from engine.analysis.fitting.sampler import Floats, Kept, Sampler
 from engine.analysis.fitting.variants import Variants
-from engine.analysis.fitting.window import SERIES_OF, Window, written
+from engine.analysis.fitting.window import Window, written
 from engine.analysis.phrases import amount
 from engine.observed.counts import NOUNS
 from engine.population.population import Population
@@ -48,14 +48,14 @@ def report(
     is_poor = any(kind == "poor_fit" for kind, _ in found)  # then a regression only misleads
     posterior = kept if is_poor else adjusted(kept, simulated[kept.runs], window.counts)
     draft, losses = fitted(variants.values, priors, names, posterior)
-    curves = window.in_periods(projected[SERIES_OF[window.observed.counted]], window.ends)
+    curves = window.in_periods(projected["observable"], window.ends)
     found += doubts.about_values(priors, names, posterior)
     content = {
         "counted": window.observed.counted,
         "period_days": window.step,
         "periods_fitted": len(window.counts),
         "last_observed": window.date(window.used_ends[-1]).isoformat(),
-        "notes": window.left_out() + [onsets.NOTE] * window.observed.by_onset,
+        "notes": _notes(window, population),
         "estimates": [
             {"key": prior.key, "label": name, **_estimate(prior, shares, posterior)}
             for prior, name, shares in zip(priors, names, posterior.shares.T, strict=True)
@@ -78,6 +78,16 @@ def report(
         "fitted_notes": losses,
     }
     return content | {"findings": list(_findings(content))}
+
+
+def _notes(window: Window, population: Population) -> list[str]:
+    notes = window.left_out() + [onsets.NOTE] * window.observed.by_onset
+    if len(window.is_covered) and (people := population.people_by_area[~window.is_covered]).any():
+        notes.append(
+            f"The observations never name {counted(int((people > 0).sum()), 'area')}, so the "
+            "fitted curve leaves them out too. The projection’s totals are for the whole region."
+        )
+    return notes
 
 
 def _levels(values: NDArray[Any], kept: Kept) -> dict[str, Any]:
@@ -124,7 +134,9 @@ def _to_come(
 def _areas(window: Window, simulated: Floats, population: Population) -> list[Any] | None:
     """None where there is nothing to test."""
     observed, areas = window.observed_by_area(), population.areas
-    flagged = excess(observed, simulated, population.people_by_area) if len(observed) else None
+    if not len(observed):
+        return None
+    flagged = excess(observed, simulated, population.people_by_area * window.is_covered)
     return flagged and [
         {"area": n, "id": str(areas.id[n]), "name": str(areas.name[n]), "expected": round(mean, 1)}
         for n, mean in flagged
@@ -156,12 +168,14 @@ def _findings(content: dict[str, Any]) -> Iterator[str]:
     date, height = content["peak"]["date"], content["peak"]["height"]
     when = "on" if content["period_days"] == 1 else "in the week ending"
     noun, last = NOUNS[content["counted"]], content["curve"]["dates"][-1]
+    between = f"{written(date['low'])} to {written(date['high'])}"
     if date["median"] == last:
         yield f"The number of {noun} is still rising when the simulation ends."
     else:
         yield (
             f"The number of {noun} peaks at {amount(height['median'])} ({amount(height['low'])} "
-            f"to {amount(height['high'])}) {when} {written(date['median'])}."
+            f"to {amount(height['high'])}) {when} {written(date['median'])}"
+            + (f" ({between})." if date["low"] != date["high"] else ".")
         )
     if content["areas"]:
         areas = counted(len(content["areas"]), "area")

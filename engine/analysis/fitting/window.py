@@ -38,6 +38,7 @@ class Window:
         self._before, self._after = is_known & (ends < earliest), is_known & (ends >= self.days)
         self._is_used = is_known & ~self._before & ~self._after
         self.used_ends, self.counts = ends[self._is_used], observed.counts[self._is_used]
+        self.is_covered = ~np.isnan(observed.by_area).all(axis=1)  # by area, if any are given
         if len(self.counts) < FEWEST_PERIODS or not self.counts.any():
             raise InputError(
                 f"A fit needs at least {FEWEST_PERIODS} observed {self.unit}s, not all zero, from "
@@ -57,13 +58,15 @@ class Window:
         counts = pick_series(tallies.by_age, _as_counted(series), SERIES)[0].sum(axis=1)
         return self._by_date(counts, series, start)
 
+    def observable(self, tallies: Tallies, start: datetime.date | None) -> Daily:
+        """What was observed, in one run. A table of some areas is set beside those areas alone."""
+        if self.is_covered.all():
+            return self.daily(tallies, SERIES_OF[self.observed.counted], start)
+        return self._in_areas(tallies, start).sum(axis=0)
+
     def by_area(self, tallies: Tallies, start: datetime.date | None) -> NDArray[np.int64]:
         """One run's totals over the observed periods."""
-        series = SERIES_OF[self.observed.counted]
-        daily = self._by_date(
-            pick_series(tallies.by_area, _as_counted(series), SERIES), series, start
-        )
-        return self.in_periods(daily, self.used_ends).sum(axis=1)
+        return self.in_periods(self._in_areas(tallies, start), self.used_ends).sum(axis=1)
 
     def observed_by_area(self) -> NDArray[np.float64]:
         by_area = self.observed.by_area
@@ -100,6 +103,13 @@ class Window:
         if self.observed.outside_region:
             notes.append(f"Left out, as outside the region: {self.observed.outside_region:,}.")
         return notes
+
+    def _in_areas(self, tallies: Tallies, start: datetime.date | None) -> Daily:
+        series = SERIES_OF[self.observed.counted]
+        counts = pick_series(tallies.by_area, _as_counted(series), SERIES)
+        if len(self.is_covered):
+            counts = counts * self.is_covered[:, None]
+        return self._by_date(counts, series, start)
 
     def _by_date(self, counts: NDArray[Any], series: str, start: datetime.date | None) -> Daily:
         if series == "deaths":

@@ -16,7 +16,7 @@ from engine.analysis.fitting.window import Window
 from engine.analysis.study import Trial
 from engine.models.network.solving import solve
 from engine.observed.counts import Observed
-from tests.samples import CERTAIN, NO_SPREAD, crowd, named, network, scenario_values
+from tests.samples import CERTAIN, NO_SPREAD, crowd, named, network, pairs, scenario_values
 
 START = datetime.date(2027, 1, 11)
 CROWD = crowd(1500, 10)
@@ -152,6 +152,19 @@ def test_weeks_are_summed_and_those_outside_the_run_are_reported():
     assert unknown.endswith("1 week.")
     levels = Window(replace(weeks, counted="ill"), START, START + datetime.timedelta(32))
     assert levels.in_periods(np.arange(33), levels.used_ends).tolist() == [2, 9, 23, 30]
+
+
+def test_a_table_of_one_area_is_set_beside_that_area_alone():
+    """Each of four index cases in the area `first` infects a partner in `second`."""
+    plan = scenario(
+        CERTAIN | {"latent": {"days": 0.5}}, index_cases=[{"count": 4, "area": "first"}]
+    )
+    asked, totals = Fit.checked({"vary": {"disease.fatality": [0, 1e-9]}}), []
+    for by_area in ([[1, 1, 1], [np.nan] * 3], [[np.nan] * 3, [1, 1, 1]]):
+        seen = replace(observed([1, 1, 1]), by_area=np.array(by_area))
+        study = asked.to(seen, plan, pairs(10))
+        totals.append(sum(study.run(Trial(0, study.next_trials([])[0].replicates[:1]))["counts"]))
+    assert totals == [0, 4]
 
 
 @pytest.mark.parametrize("by_onset", [False, True])
