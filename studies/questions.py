@@ -49,7 +49,7 @@ class Question(NamedTuple):
         spec = SPECS[kind].checked(spec).model_dump(mode="json")
         folder = population_of(simulation).folder
         uploaded = store.uploaded_at(simulation.pk) if kind == Kind.FIT else None
-        upload = uploaded and (simulation.pk, uploaded.isoformat())
+        upload = (simulation.pk, uploaded.isoformat()) if uploaded else None
         return cls(kind, json.dumps(spec), json.dumps(scenario.to_dict()), folder, upload)
 
     @classmethod
@@ -59,7 +59,8 @@ class Question(NamedTuple):
 
     @classmethod
     def of(cls, study: Study) -> "Question":
-        upload = study.observed_at and (study.simulation_id, study.observed_at.isoformat())
+        uploaded = study.observed_at
+        upload = (study.simulation_id, uploaded.isoformat()) if uploaded else None
         scenario = json.dumps(study.scenario)
         return cls(study.kind, study.spec, scenario, study.population.folder, upload)
 

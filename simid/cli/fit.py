@@ -1,4 +1,3 @@
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -6,25 +5,8 @@ import click
 
 import engine
 from simid.cli import options
+from simid.cli.observed import reading_options
 from simid.cli.studies import estimate_option, keyed, out_option, scenario_argument
-
-_READING = {
-    "counted": ("cases", "ill", "admissions", "deaths"),
-    "date-order": ("day-first", "month-first", "year-first"),
-    "each": ("person", "day", "week-starting", "week-ending"),
-}
-_COLUMNS = {"column": "counts", "date-column": "dates", "area-column": "areas"}
-_COLUMNS |= {"school-column": "schools", "age-column": "ages"}
-
-
-def _how_to_read(command: Callable[..., None]) -> Callable[..., None]:
-    for name, what in _COLUMNS.items():
-        command = click.option(f"--{name}", metavar="HEADING", help=f"Has the {what}.")(command)
-    for name, values in _READING.items():
-        told = "Told from the file, if left out."
-        command = click.option(f"--{name}", type=click.Choice(values), help=told)(command)
-    gaps = click.option("--gaps-are-zero", is_flag=True, help="A date with no row had none.")
-    return gaps(command)
 
 
 @click.command()
@@ -42,7 +24,7 @@ def _how_to_read(command: Callable[..., None]) -> Callable[..., None]:
 @out_option
 @options.workers
 @estimate_option
-@_how_to_read
+@reading_options
 def fit(
     scenario_file: Path,
     observed_file: Path,

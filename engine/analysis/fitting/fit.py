@@ -95,7 +95,8 @@ class FitStudy(Study):
 
     def run(self, trial: Trial) -> Counts:
         self._latest = None
-        window, counts = self.window, defaultdict(list)
+        window = self.window
+        counts: Counts = defaultdict(list)
         last = window.last if trial.point == _PROJECTION else self._last_observed
         for number, shares in map(self._read, trial.replicates):
             simulator = self.variants.simulator(self.variants.changes(shares, number), last)

@@ -38,7 +38,8 @@ class Window:
         self._before, self._after = is_known & (ends < earliest), is_known & (ends >= self.days)
         self._is_used = is_known & ~self._before & ~self._after
         self.used_ends, self.counts = ends[self._is_used], observed.counts[self._is_used]
-        self.is_covered = ~np.isnan(observed.by_area).all(axis=1)  # by area, if any are given
+        # For each area, if the observations have any: whether they ever name it.
+        self.is_covered = np.asarray(~np.isnan(observed.by_area).all(axis=1))
         if len(self.counts) < FEWEST_PERIODS or not self.counts.any():
             raise InputError(
                 f"A fit needs at least {FEWEST_PERIODS} observed {self.unit}s, not all zero, from "
