@@ -89,7 +89,7 @@ def copy(source: Simulation, draft: Simulation, **signal: Any) -> None:
     """Within the database, so that they are not decrypted."""
     theirs = Observations.objects.filter(simulation=source)
     if found := theirs.first():
-        records = Subquery(theirs.values("records"))
+        records: Any = Subquery(theirs.values("records"))
         Observations.objects.create(simulation=draft, records=records, uploaded=found.uploaded)
     if start := Start.objects.filter(simulation=source).values("as_of", "assumptions").first():
         Start.objects.create(simulation=draft, **start)

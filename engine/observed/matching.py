@@ -72,7 +72,9 @@ def match(records: Records, population: Population) -> Observed:
     cells["count"] = count[kept]
     counts, by_area = _sums(cells, periods, population, records.gaps_are_zero, notes)
     if np.isnan(counts).all() and np.isnan(by_area).all():
-        raise InputError("Every count is blank or withheld. Give some that are known.")
+        raise InputError(
+            "Every count is blank or withheld. Give some, or say that each row is a person."
+        )
     return Observed(
         records.counted,
         datetime.date.fromordinal(first),

@@ -46,7 +46,7 @@ def moved(
 def _dated(values: Any, start: datetime.date) -> Any:
     if isinstance(values, list):
         return [_dated(each, start) for each in values]
-    if not isinstance(values, dict):
+    if not isinstance(values, dict) or values.get("before_outbreak"):
         return values
     dated = {key: _dated(each, start) for key, each in values.items()}
     if isinstance(dated.get("day"), int):
@@ -80,7 +80,6 @@ def _carry(
     first = measure.start.set_day(start)
     stop = measure.stop.set_day(start) if measure.stop else None
     if measure.is_before_outbreak:
-        values["start"] = {"day": 1}
         return True, ""
     is_over = stop is not None and stop <= 1
     for key, total in totals.items():

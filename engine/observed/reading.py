@@ -170,7 +170,7 @@ def _counts(table: Table, layout: Layout, keys: list[tuple[int, str, str, str]])
     cells = ["x" if WITHHELD.fullmatch(cell) else cell for cell in table.texts(layout.count, "")]
     alone = replace(table, headings=[heading], columns=[cells], notes=[])
     counts = alone.counts(layout.count, MAX_PEOPLE)
-    if missing := [str(table.row_numbers[row]) for row in np.flatnonzero(np.isnan(counts))]:
+    if missing := [str(row) for row in np.array(table.row_numbers)[np.isnan(counts)]]:
         table.notes.append(
             f"The count is blank or withheld, and so unknown, in row {listing(missing)}."
         )

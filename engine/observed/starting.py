@@ -104,7 +104,7 @@ def _estimate(
     susceptible = population.people_by_age - placing.immune_by_age(disease, population)
     at_risk = susceptible * age_table(disease.susceptibility, 1)
     shares = share_counted(disease, observed.counted)
-    _check_disease(disease, observed, at_risk @ shares)
+    _check_disease(disease, observed, float(at_risk @ shares))
     cells = observed.cells[observed.cells["period"] < len(counts)]
     ages = placing.infected_ages(observed, cells, at_risk, shares)
     delays = Delays.of(disease, observed.counted, observed.by_onset, ages)
@@ -198,8 +198,7 @@ def _warnings(counts: Floats, found: Infections, disease: Disease) -> list[str]:
     warnings = []
     if np.nansum(counts) < _FEW:
         warnings.append("With so few cases, the trend rests mostly on the scenario’s transmission.")
-    last = np.flatnonzero(np.isfinite(counts))[-7:]
-    seen, expected = counts[last].sum(), found.expected[last].sum()
+    seen, expected = found.seen, found.expected
     if abs(seen - expected) > _MOST_MISFIT * expected + 3 * np.sqrt(expected):
         warnings.append(
             f"The trend fits poorly: it gives {expected:,.0f} for the latest counts, which come to "

@@ -42,7 +42,6 @@ class ReadingForm(forms.Form):
         label="A missing row of counts is",
         choices=[("", "Unknown"), ("yes", "Zero")],
         coerce=bool,
-        empty_value=False,
         required=False,
     )
 

@@ -16,6 +16,7 @@ FLU = {
     "symptomatic": 0.7,
     "reporting": {"detection": 0.5, "delay": {"distribution": "gamma", "days": 3, "sd": 1.5}},
 }
+MEASLES = {"days": 90, "disease": {"preset": "measles"}, "index_cases": []}
 PLAIN = {"latent": {"days": 2}, "infectious": {"days": 4}}
 
 
@@ -89,6 +90,22 @@ def test_steady_counts_give_the_start_that_is_worked_by_hand(read, town):
         )
 
 
+def test_a_long_history_and_a_lone_case_both_give_what_was_seen(read, town):
+    started = start_from(read(steady(4, days=1000)), scenario(PLAIN), town)
+    assert started.infections == pytest.approx(4 * 1002, rel=0.01)
+    assert (started.exposed, started.infectious) == (4, 12)
+    # With R at 1.5 and a report after little more than a generation, it has few descendants.
+    lone = start_from(read("date | 2027-01-11"), Scenario.from_dict(MEASLES), town)
+    assert 2 <= lone.infections <= 8
+
+
+def test_counts_that_no_trend_fits_still_give_their_own_total(read, town):
+    counts = [*[100] * 20, *[10] * 7]
+    rows = [f"2027-01-{day:02},{count}" for day, count in enumerate(counts, 1)]
+    started = start_from(read(" | ".join(["date,cases", *rows])), scenario(PLAIN), town)
+    assert started.infections == pytest.approx(sum(counts) + 2 * 10, rel=0.02)
+
+
 def test_onsets_that_are_yet_to_be_reported_are_allowed_for(read, town):
     late = scenario(PLAIN | {"reporting": {"delay": {"days": 3}}})
     text = steady(20, days=37) + " | 2027-02-17,0 | 2027-02-18,0 | 2027-02-19,0"
@@ -139,13 +156,15 @@ def test_the_calendar_keeps_its_dates(read, town):
             close | {"start": {"day": 36}, "days": 14},
             close | {"start": {"day": 50}},
             close | {"start": {"total_reported": 1000}},
+            {"kind": "vaccinate", "before_outbreak": True, "share": 0.2, "efficacy": 0.5},
         ],
         imported_cases=[{"count": 3}, {"per_day": 1, "days": 45}],
         layers={"school": {"holidays": [{"first": {"day": 38}, "last": {"day": 43}}]}},
     )
     started = start_from(read(steady(20)), original, town)  # day 41 becomes day 1
     new = started.scenario
-    under_way, ahead, triggered = new.measures
+    under_way, ahead, triggered, beforehand = new.measures
+    assert beforehand == original.measures[-1]
     assert (under_way.start.set_day(new.start_date), under_way.days) == (1, 9)
     assert (ahead.start.set_day(new.start_date), triggered.start.total_reported) == (10, 200)
     assert [(each.per_day, each.days) for each in new.imported_cases] == [(1, 5)]
