@@ -43,7 +43,7 @@ def back_calculate(
     counts = observed.counts[: days // step]
     fitted_days = max(_FITTED_GENERATIONS * delays.generation, _FEWEST_FITTED_DAYS) + lag
     some = np.flatnonzero(counts > 0)
-    first = int(some[min(np.searchsorted(some, len(counts) - fitted_days / step), len(some) - 1)])
+    first = int(np.append(some[some >= len(counts) - fitted_days / step], some[-1])[0])
     # How many times an infection shows in the counts. The ill show on several days.
     showings = share * (delays.counted.sum() / step if observed.counted == "ill" else 1)
     long_ago = np.nan_to_num(counts[:first]).repeat(step) / (step * showings)

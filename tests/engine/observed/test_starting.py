@@ -100,7 +100,7 @@ def test_a_long_history_and_a_lone_case_both_give_what_was_seen(read, town):
 
 
 def test_counts_that_no_trend_fits_still_give_their_own_total(read, town):
-    counts = [*[100] * 20, *[10] * 7]
+    counts = [0, *[100] * 20, *[10] * 7]
     rows = [f"2027-01-{day:02},{count}" for day, count in enumerate(counts, 1)]
     started = start_from(read(" | ".join(["date,cases", *rows])), scenario(PLAIN), town)
     assert started.infections == pytest.approx(sum(counts) + 2 * 10, rel=0.02)
