@@ -25,7 +25,7 @@ django_stubs_ext.monkeypatch()
 DATA_DIR = data_dir()
 SECRET_KEY = os.environ.get("SIMID_SECRET_KEY") or generated_secret(DATA_DIR / "secret-key")
 FIELD_KEYS = field_keys(DATA_DIR / "field-key")
-ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]"]
+ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *os.environ.get("SIMID_HOSTS", "").split()]
 
 INSTALLED_APPS = [
     "django.contrib.auth",

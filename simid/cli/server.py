@@ -15,24 +15,32 @@ if TYPE_CHECKING:
 _port = click.option(
     "--port", type=click.IntRange(0, 65535), default=8000, metavar="N", show_default=True
 )
+_host = click.option(
+    "--host",
+    default="127.0.0.1",
+    metavar="ADDRESS",
+    help="This computer's address on a network that you trust, to let others in.",
+)
 
 
 @click.command()
+@_host
 @_port
 @options.data
 @options.workers
-def serve(port: int, data: Path | None, workers: int) -> None:
-    """Start the web server, a worker and the queue, on this machine only."""
-    _serve(port, data, workers, with_demo=False)
+def serve(host: str, port: int, data: Path | None, workers: int) -> None:
+    """Start the web server, the workers and the queue, by default for this computer only."""
+    _serve(host, port, data, workers, with_demo=False)
 
 
 @click.command()
+@_host
 @_port
 @options.data
 @options.workers
-def demo(port: int, data: Path | None, workers: int) -> None:
+def demo(host: str, port: int, data: Path | None, workers: int) -> None:
     """Serve, with a synthetic region, two users and sample simulations."""
-    _serve(port, data, workers, with_demo=True)
+    _serve(host, port, data, workers, with_demo=True)
 
 
 @click.command()
@@ -153,11 +161,11 @@ def _open(data: Path | None, *, create: bool) -> None:
     open_installation(data, create=create)
 
 
-def _serve(port: int, data: Path | None, workers: int, *, with_demo: bool) -> None:
+def _serve(host: str, port: int, data: Path | None, workers: int, *, with_demo: bool) -> None:
     from simid.embedded import processes, server
 
     try:
-        server.serve(port, data, workers, with_demo=with_demo)
+        server.serve(host, port, data, workers, with_demo=with_demo)
     except processes.ServiceError as error:
         raise click.ClickException(f"{error} Its messages are above.") from None
 

@@ -10,7 +10,7 @@ from exercises.models import Exercise, Role
 from maps.models import Region
 
 _TRIAL_OUTBREAKS = 6  # few, so that the demo starts soon
-_FIRST_DECISIONS = [
+_FIRST_DECISIONS: list[dict[str, object]] = [
     {"action": "hold", "reason": "A sample decision: wait for more reports."},
     {"action": "start", "response": 1, "reason": "A sample decision: it is cheap, so start now."},
 ]

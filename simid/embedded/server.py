@@ -6,6 +6,7 @@ import socket
 import subprocess
 import tempfile
 from contextlib import ExitStack, suppress
+from ipaddress import ip_address
 from pathlib import Path
 
 import click
@@ -16,11 +17,14 @@ from simid.embedded.processes import QUEUE, Processes
 from simid.installation import open_installation
 
 
-def serve(port: int, data: Path | None, workers: int, *, with_demo: bool) -> None:
+def serve(host: str, port: int, data: Path | None, workers: int, *, with_demo: bool) -> None:
     for stop in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         signal.signal(stop, signal.default_int_handler)
     with suppress(KeyboardInterrupt), ExitStack() as stack:
-        listening = stack.enter_context(services.listen(port))
+        listening = stack.enter_context(services.listen(host, port))
+        os.environ["SIMID_HOSTS"] = (
+            f"{listening.getsockname()[0]} {host} {os.getenv('SIMID_HOSTS', '')}"
+        )
         # A socket's path holds at most 107 bytes, so it cannot be in the data folder.
         queue_socket = Path(
             stack.enter_context(tempfile.TemporaryDirectory(prefix="simid-", dir="/tmp")), "queue"
@@ -56,7 +60,10 @@ def _run(processes: Processes, listening: socket.socket, workers: int, with_demo
     processes.wait_until(health.worker_is_up)
     processes.start("web server", services.web_command(listening), [listening.fileno()])
 
-    click.echo(f"\nSIMID is at http://127.0.0.1:{listening.getsockname()[1]}/\n")
+    address, port = listening.getsockname()
+    click.echo(f"\nSIMID is at http://{address}:{port}/\n")
+    if not ip_address(address).is_loopback:
+        click.echo("  It is open to this network, and nothing is encrypted, not even passwords.")
     for username, password in passwords.items():
         click.echo(f"  Sign in as {username:<11} with password {password}")
     if not User.objects.exists():

@@ -1,21 +1,27 @@
 """The commands that start the queue, the worker and the web server."""
 
+import errno
 import os
 import socket
 import sys
 from pathlib import Path
 
-from engine.errors import InputError
+from engine.errors import InputError, Problem
 
 _PYTHON = [sys.executable, "-P", "-m"]  # -P: a folder in the user's directory must not shadow ours
 _MOST_LIVE_PROCESSES = 4
 
 
-def listen(port: int) -> socket.socket:
+def listen(host: str, port: int) -> socket.socket:
     """Take the port at once, so that a clash is told before any slow work."""
     try:
-        return socket.create_server(("127.0.0.1", port))
-    except OSError as error:
+        if (address := socket.gethostbyname(host)) != "0.0.0.0":
+            return socket.create_server((address, port))
+        raise socket.gaierror  # pages must know their one address, for links and QR codes
+    except (OSError, UnicodeError) as error:
+        if not isinstance(error, OSError) or error.errno not in (errno.EADDRINUSE, errno.EACCES):
+            message = f"'{host}' is not an address of this computer. Give one, as 192.168.1.20."
+            raise InputError(Problem("--host", message)) from None
         reason = os.strerror(error.errno or 0).lower()
         raise InputError(
             f"Port {port} cannot be used: {reason}. Choose another with --port."

@@ -54,14 +54,16 @@ class Server:
             self.command(*words), env=self.environment, text=True
         ).strip()
 
-    def start(self, command="serve"):
+    def start(self, command="serve", *options):
         with self.log.open("w") as log:
-            words = self.command(command, "--port", "0", "--workers", "2")
+            words = self.command(command, "--port", "0", "--workers", "2", *options)
             self.process = subprocess.Popen(words, env=self.environment, stdout=log, stderr=log)
 
         def address():
             assert self.process.poll() is None, self.log.read_text()
-            return re.search(r"(http://127\.0\.0\.1:\d+)/.*Ctrl-C", self.log.read_text(), re.DOTALL)
+            return re.search(
+                r"(http://127\.0\.0\.\d:\d+)/.*Ctrl-C", self.log.read_text(), re.DOTALL
+            )
 
         self.url = wait_for(address)[1]
         wait_for(lambda: requests.get(f"{self.url}/healthz").ok)

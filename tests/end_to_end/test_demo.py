@@ -1,4 +1,5 @@
 import re
+import sys
 
 import requests
 
@@ -9,7 +10,7 @@ def test_the_demo_starts_with_samples_and_says_how_to_sign_in(tmp_path):
     with scratch_database() as settings:
         demo = Server(tmp_path, settings)
         try:
-            demo.start("demo")
+            demo.start("demo", "--host", "127.0.0.2" if sys.platform == "linux" else "localhost")
             passwords = dict(
                 re.findall(r"Sign in as (\w+) +with password (\S+)", demo.log.read_text())
             )
