@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+from engine.analysis.estimates import levels
 from engine.analysis.phrases import change
 from engine.analysis.study import Done, Record, Study, Trial, means
 from engine.exercise.course import Course
@@ -83,7 +84,7 @@ class Review(Study):
     def _report(self, record: Record) -> dict[str, Any]:
         return {
             "replicates": len(self._numbers),
-            "no_response": {"outcomes": means(record.sample(0, self._numbers))},
+            "no_response": {"outcomes": levels(record.sample(0, self._numbers))},
             "teams": [self._team(name, course, record) for name, course in self._teams.items()],
         }
 
@@ -115,7 +116,7 @@ class Review(Study):
         differences = means(played, less=record.sample(0, self._numbers))
         return {
             "name": name,
-            "outcomes": means(played),
+            "outcomes": levels(played),
             "differences": differences,
             "finding": f"Beside no response, {name} has {self._words(differences)}.",
             "decisions": decisions,

@@ -40,11 +40,11 @@ def browser():
 
 
 @pytest.fixture
-def sign_in(browser, server):
-    """Opens a signed-in page. The test fails on any script error or request to another host."""
+def open_page(browser, server):
+    """Opens a page. The test fails on any script error or request to another host."""
     troubles, contexts = [], []
 
-    def sign_in(username="manager", **options):
+    def open_page(**options):
         contexts.append(browser.new_context(base_url=server.url, **options))
         page = contexts[-1].new_page()
         page.on("pageerror", troubles.append)
@@ -55,14 +55,22 @@ def sign_in(browser, server):
             "request",
             lambda request: request.url.startswith(server.url) or troubles.append(request.url),
         )
-        page.goto("/")
+        return page
+
+    yield open_page
+    for context in contexts:
+        context.close()
+    assert troubles == []
+
+
+@pytest.fixture
+def sign_in(open_page, server):
+    def sign_in(username="manager", **options):
+        (page := open_page(**options)).goto("/")
         page.get_by_label("Username").fill(username)
         page.get_by_label("Password").fill(server.passwords[username])
         page.get_by_role("button", name="Sign in").click()
         expect(page.get_by_role("heading", name="Simulations", exact=True)).to_be_visible()
         return page
 
-    yield sign_in
-    for context in contexts:
-        context.close()
-    assert troubles == []
+    return sign_in

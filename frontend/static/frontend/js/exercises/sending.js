@@ -1,5 +1,6 @@
 // Sends each form that has `data-send` to that API route, and says what came of it.
 // A field's name is its dotted key. What was typed is cleared only by success.
+// Its method is "dialog", so that a press before this has loaded does nothing.
 
 import { byId, classed, element } from "../dom.js";
 import { ask } from "./live.js";

@@ -1,0 +1,141 @@
+"""An exercise on the demo region: moving its clock, and a full room."""
+
+import random
+import re
+import threading
+import time
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from pathlib import Path
+from statistics import median, quantiles
+from typing import Any
+
+import requests
+
+from benchmarks.measuring import Row, side_by_side
+from benchmarks.serving import demo_population, serving
+from engine import Population
+from engine.exercise.course import Course, Decision
+from engine.exercise.preparing import shipped
+from engine.exercise.script import Script
+from engine.models.network.model import Solution
+from engine.models.network.simulator import Simulator
+from tests.end_to_end.server import Server
+
+_FIRST, _LAST, _MOVES = 21, 91, 3
+_RESPONSES = (1, 2, 4, 6)  # one for each team, so that no two share a run
+_PLAYERS, _SECONDS_AT_A_STOP = 50, 20
+_POLL_SECONDS = 2.0  # as a player's screen does
+
+
+def measure(scratch: Path) -> Iterator[Row]:
+    values = shipped()["pandemic-influenza"].replace(teams=list("ABCD"), injects=[]).to_dict()
+    values["scenario"] |= {"population": "demo", "replicates": 4}
+    with serving(population := demo_population(scratch), scratch) as server:
+        path = server.start_exercise(values)
+        yield from _moving(server, path, population, "")
+        batch = server.run(values["scenario"] | {"replicates": 2000})
+        time.sleep(10)
+        yield from _moving(server, path, population, ", while a long batch runs", batch)
+        yield _full_room(server, path)
+
+
+def _moving(
+    server: Server, path: str, population: Population, when: str, batch: str = ""
+) -> Iterator[Row]:
+    _move(server, path)  # each worker loads the population and the compiled code
+    seconds = median(_move(server, path) for _ in range(_MOVES))
+    if batch:
+        server.api("POST", batch + "cancel/")  # which fails if it has ended
+        time.sleep(5)
+    alone = _four_replicates(server.api("GET", path), population)
+    yield Row(
+        f"Advancing four teams from day {_FIRST} to {_LAST}{when}",
+        f"{seconds:.1f} s, where their four replicates take {alone:.1f} s",
+        f"at most {1.5 * alone + 1:.1f} s",
+        seconds <= 1.5 * alone + 1,
+    )
+
+
+def _move(server: Server, path: str) -> float:
+    for team, response in enumerate(_RESPONSES, 1):
+        choice = {"action": "start", "response": response, "day": _FIRST, "reason": "To time it."}
+        server.api("POST", f"{path}decisions/?team={team}", choice)
+    began = time.perf_counter()
+    server.api("POST", path + "advance/", {"from_day": _FIRST, "days": _LAST - _FIRST})
+    while server.api("GET", path)["day"] != _LAST:
+        time.sleep(0.1)
+    seconds = time.perf_counter() - began
+    attempt = server.api("GET", path + "situation/")["attempt"]
+    server.api("POST", path + "rewind/", {"attempt": attempt, "day": _FIRST})
+    return seconds
+
+
+def _four_replicates(exercise: dict[str, Any], population: Population) -> float:
+    """One after another on one core, as far as the same day, with no set-up."""
+    script, trials = Script.from_dict(exercise["script"]), exercise["outbreaks"]
+    replicate, seconds = trials["choices"][script.outbreak]["replicate"], 0.0
+    for response in _RESPONSES:
+        scenario = Course(script, (Decision(_FIRST, response),)).scenario().replace(days=_LAST)
+        (simulator := Simulator(scenario, population)).use(Solution(*trials["solution"]))
+        seconds += side_by_side(partial(simulator.run, [replicate]), rounds=3)[0]
+    return seconds
+
+
+def _full_room(server: Server, path: str) -> Row:
+    codes = [each for each in server.api("POST", path + "codes/") if each["role"] == "player"]
+    players = [_Player(server, path, codes[n % 4]["code"], n) for n in range(_PLAYERS)]
+    is_over = threading.Event()
+    with ThreadPoolExecutor(_PLAYERS) as pool:
+        plays = [pool.submit(player.play, is_over) for player in players]
+        try:
+            for _ in range(_MOVES):
+                time.sleep(_SECONDS_AT_A_STOP)
+                today = server.api("GET", path)["day"]
+                server.api("POST", path + "advance/", {"from_day": today})
+            time.sleep(_SECONDS_AT_A_STOP)
+        finally:
+            is_over.set()
+    waits = [wait for play in plays for wait in play.result()]
+    slow = 1000 * quantiles(waits, n=20)[-1]
+    return Row(
+        f"Requests of {_PLAYERS} players, over {_MOVES} moves of the clock",
+        f"95% of {len(waits):,} within {slow:.0f} ms; the slowest {1000 * max(waits):.0f} ms",
+        "under 300 ms",
+        slow < 300,
+    )
+
+
+class _Player:
+    """Asks what a player's screen asks, and logs a decision now and then."""
+
+    def __init__(self, server: Server, path: str, code: str, number: int) -> None:
+        self._session, self._luck = requests.Session(), random.Random(number)
+        self._page, self._api = f"{server.url}/{path}", f"{server.url}/api/v1/{path}"
+        joining = {"code": code, "name": f"Player {number}"}
+        self._session.post(f"{server.url}/api/v1/exercises/join/", json=joining).raise_for_status()
+        self._waits: list[float] = []
+
+    def play(self, is_over: threading.Event) -> list[float]:
+        is_over.wait(self._luck.uniform(0, 10))
+        page = self._ask("GET", self._page + "play/").text
+        self._ask("GET", self._page + "geography/")
+        while not is_over.wait(_POLL_SECONDS * self._luck.uniform(0.75, 1.25)):
+            if self._luck.random() < 0.01:
+                day = re.findall(r'name="day" value="(\d+)"', page)[0]
+                choice = {"action": "hold", "day": day, "reason": "No change yet."}
+                token = {"X-CSRFToken": self._session.cookies["csrftoken"]}
+                self._ask("POST", self._api + "decisions/", json=choice, headers=token)
+            stamp = self._ask("GET", self._api + "stamp/").json()["stamp"]
+            if f'data-stamp="{stamp}"' not in page:
+                page = self._ask("GET", self._page + "play/").text
+        return self._waits
+
+    def _ask(self, method: str, address: str, **options: Any) -> requests.Response:
+        began = time.perf_counter()
+        answer = self._session.request(method, address, **options)
+        self._waits.append(time.perf_counter() - began)
+        if answer.status_code != 409:  # a decision that the clock has overtaken
+            answer.raise_for_status()
+        return answer
