@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from engine.population.population import Population
     from engine.results.results import Results
     from engine.scenario.scenario import Scenario
-    from engine.simulation import simulate
+    from engine.simulation import daily_chances, simulate
 
 __all__ = [
     "Comparison",
@@ -26,6 +26,7 @@ __all__ = [
     "Scenario",
     "build_population",
     "compare",
+    "daily_chances",
     "export_population",
     "fit",
     "import_population",
@@ -48,6 +49,7 @@ _HOMES = {
     "export_population": "population.exporting",
     "import_population": "population.importing.importer",
     "read_observed": "observed.reading",
+    "daily_chances": "simulation",
     "simulate": "simulation",
     "start_from": "observed.starting",
     "to_networkx": "population.exporting",

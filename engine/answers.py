@@ -7,7 +7,7 @@ from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from typing import Any
 
-from engine.analysis import comparison_files, study_files
+from engine.analysis import comparison_files, grid, study_files
 from engine.analysis.common_ground import check_comparable
 from engine.analysis.comparison import Comparison
 from engine.analysis.fitting import files as fit_files
@@ -17,7 +17,7 @@ from engine.analysis.study import Study
 from engine.analysis.sweep import Sweep
 from engine.errors import InputError
 from engine.files.output import whole_folder
-from engine.models.network.simulator import Simulator
+from engine.models.choosing import make_simulator
 from engine.observed.counts import Observed
 from engine.observed.reading import read_observed
 from engine.population.population import Population
@@ -44,7 +44,7 @@ def compare(
     for scenario in (baseline, *others):
         try:
             people = population_of(scenario, opened.get(scenario.population, population))
-            Simulator(scenario, people)  # so that the last one's mistake is not found last
+            make_simulator(scenario, people)  # so that the last one's mistake is not found last
         except InputError as error:
             raise error.within(scenario.name) from None
         plans.append((scenario, opened.setdefault(scenario.population, people)))
@@ -128,6 +128,24 @@ def carry_out_fit(
             made = provenance(study.scenario, study.population)
             _write_json(report | {"provenance": made}, folder / "fit.json")
             picture.draw(report, study.window, folder / "fit.png")
+    return report
+
+
+def carry_out_grid(
+    study: Study, out: Out, workers: int, on_progress: Progress = int
+) -> dict[str, Any]:
+    with _folder(out, {"grid.csv", "grid.json", "grid.png", "fitted.yaml"}) as folder:
+        report = study.run_all(workers, on_progress)
+        if folder:
+            from engine.analysis.pictures import grid as picture
+
+            grid.write_table(report, folder / "grid.csv")
+            made = provenance(study.scenario, study.population)
+            _write_json(report | {"provenance": made}, folder / "grid.json")
+            picture.draw(report, folder / "grid.png")
+            if report["fitted"]:
+                fitted = dump_yaml(Scenario.from_dict(report["fitted"]).to_short_dict())
+                (folder / "fitted.yaml").write_text(fitted, encoding="utf-8")
     return report
 
 

@@ -9,10 +9,14 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+import numpy as np
+from numpy.typing import NDArray
+
 from engine.errors import InputError, Problem
 from engine.files.output import whole_folder
-from engine.models.network.simulator import Simulator
+from engine.models.choosing import AnySimulator, make_simulator
 from engine.models.network.solving import solve
+from engine.models.probabilistic.simulator import ProbabilisticSimulator
 from engine.observed import overlay
 from engine.observed.counts import Observed
 from engine.parallel import in_processes
@@ -52,8 +56,8 @@ def simulate(
     """
     began = time.perf_counter()
     population = population_of(scenario, population)
-    simulator = Simulator(scenario, population)
     marks = overlay.marks(observed, scenario) if observed else None
+    simulator = make_simulator(scenario, population)
     with ExitStack() as cleanup:
         folder = None
         if out is not None:
@@ -70,6 +74,20 @@ def simulate(
         if folder:
             _write(results, folder, marks)
     return results
+
+
+def daily_chances(
+    scenario: Scenario, population: PopulationOrFolder = None
+) -> Iterator[dict[str, NDArray[np.float64]]]:
+    """Each person's chance of each state in the probabilistic model, a day at a time.
+
+    It runs from day 0 until the outbreak stops.
+    """
+    simulator = make_simulator(scenario, population := population_of(scenario, population))
+    if not isinstance(simulator, ProbabilisticSimulator):
+        raise InputError(Problem("model", "Chances come from the probabilistic model. Use that."))
+    simulator.use(solve(scenario, population))
+    return simulator.daily_chances()
 
 
 def chunks(
@@ -103,7 +121,7 @@ def population_of(scenario: Scenario, given: PopulationOrFolder = None) -> Popul
 
 
 def _run_chunks(
-    simulator: Simulator, workers: int, line_list: bool, on_progress: Progress
+    simulator: AnySimulator, workers: int, line_list: bool, on_progress: Progress
 ) -> Iterator[Tallies]:
     pieces = chunks(simulator.scenario, simulator.population, with_line_list=line_list)
     run = partial(simulator.run, with_line_list=line_list)

@@ -58,8 +58,13 @@ class Comparison:
         return all(len(self.days[0]) == each.scenario.days + 1 for each in self.results)
 
     def is_paired(self, plan: int) -> bool:
-        """Whether each of its replicates met the same luck as the baseline's."""
+        """Whether each of its replicates met the same luck as the baseline's.
+
+        Expected numbers owe nothing to luck, so they stand beside any replicate.
+        """
         baseline, own = self.results[0], self.results[plan]
+        if not (baseline.scenario.is_drawn and own.scenario.is_drawn):
+            return True
         is_same_people = own.population.hash == baseline.population.hash
         return is_same_people and own.scenario.seed == baseline.scenario.seed
 
@@ -98,6 +103,13 @@ class Comparison:
 
     @cached_property
     def _outcomes(self) -> list[Outcomes]:
+        most = max(len(each.tallies.replicates) for each in self.results)
+        return [
+            figures if each.scenario.is_drawn else {k: v.repeat(most) for k, v in figures.items()}
+            for each, figures in zip(self.results, self._on_common_days(), strict=True)
+        ]
+
+    def _on_common_days(self) -> list[Outcomes]:
         if self.is_whole:
             return [each.outcomes() for each in self.results]
         found = [
@@ -112,7 +124,7 @@ class Comparison:
     def _paired_replicates(self) -> int:
         """Those that all the paired plans have, so that the table's figures add up."""
         plans = filter(self.is_paired, range(len(self.results)))
-        return min(len(self.results[plan].tallies.replicates) for plan in plans)
+        return min(len(self._outcomes[plan]["infections"]) for plan in plans)
 
     def _compared(self, plan: int) -> Outcomes:
         count = self._paired_replicates if self.is_paired(plan) else None

@@ -29,6 +29,9 @@ def _about(plan: Plan, baseline: Plan, currency: str) -> Iterator[str]:
     shown += ["deaths"] * bool(figures["deaths"]["mean"] or baseline["outcomes"]["deaths"]["mean"])
     changes = (change(figures[each]["difference"], each, currency) for each in shown)
     yield f"Beside “{baseline['name']}”, {name} brings {joined(changes)}."
+    if plan["replicates"] == 1:
+        yield f"It {_costs(plan, currency)}."
+        return
     yield f"It {_wins(figures['infections'], plan['is_paired'])}, and {_costs(plan, currency)}."
 
 
@@ -101,8 +104,12 @@ def _is_cut_short(results: Results, day: int) -> bool:
 
 
 def _on_numbers(results: Sequence[Results], plans: Sequence[Plan]) -> Iterator[str]:
-    used = [plan["replicates"] for plan in plans]
-    if used != [len(each.tallies.replicates) for each in results]:
+    drawn = [n for n, each in enumerate(results) if each.scenario.is_drawn]
+    if len(drawn) < len(results):
+        yield "The probabilistic model gives expected numbers, which add no chance to a difference."
+    if not (used := [plans[n]["replicates"] for n in drawn]):
+        return
+    if used != [len(results[n].tallies.replicates) for n in drawn]:
         yield f"Paired plans are compared on the {counted(used[0], 'replicate')} that all have."
     if min(used) == 1:
         yield "One replicate cannot show how sure a difference is. Run more."

@@ -13,8 +13,8 @@ from engine.analysis import axes
 from engine.analysis.estimates import Estimate, estimate
 from engine.analysis.figures import FIGURES
 from engine.errors import InputError, Problem
+from engine.models.choosing import AnySimulator, make_simulator
 from engine.models.network.model import Solution
-from engine.models.network.simulator import Simulator
 from engine.models.network.solving import solve
 from engine.parallel import in_processes
 from engine.population.population import Population
@@ -74,7 +74,7 @@ class Study:
 
     def __init__(self, scenario: Scenario, population: Population) -> None:
         self.scenario, self.population = scenario, population
-        self._latest: tuple[int, Simulator] | None = None
+        self._latest: tuple[int, AnySimulator] | None = None
 
     def scenario_at(self, point: int) -> Scenario:
         """A variant, named so that it can stand by itself."""
@@ -122,11 +122,14 @@ class Study:
         """Roughly the seconds that it will take, from timing a variant in the middle."""
         point, timed = self.points // 2, 0
         with self._blaming(point):
-            simulator = Simulator(self.scenario_at(point), self.population)
+            simulator = make_simulator(self.scenario_at(point), self.population)
             simulator.use(solve(simulator.scenario, self.population, roughly=True))
         simulator.warm_up()
+        if simulator.scenario.is_drawn:
+            simulator.run([1])  # the first is slower, as it lays out memory
         began = time.perf_counter()
-        while (seconds := time.perf_counter() - began) < _TIMED_FOR and timed < _MOST_TIMED:
+        most = _MOST_TIMED if simulator.scenario.is_drawn else 1
+        while (seconds := time.perf_counter() - began) < _TIMED_FOR and timed < most:
             simulator.run([timed := timed + 1])
         return seconds / max(timed, 1) * self.size / workers
 
@@ -149,7 +152,7 @@ class Study:
         scenarios = [self.scenario_at(point) for point in range(self.points)]
         for point in (0, self.points - 1):
             with self._blaming(point):
-                Simulator(scenarios[point], self.population)
+                make_simulator(scenarios[point], self.population)
 
     def _trials(
         self, points: Iterable[int], numbers: Sequence[int], record: Record | None = None
@@ -167,10 +170,10 @@ class Study:
     def _solution(self, scenario: Scenario) -> Solution | None:
         return solve(scenario, self.population)
 
-    def _simulator(self, point: int) -> Simulator:
+    def _simulator(self, point: int) -> AnySimulator:
         if self._latest is None or self._latest[0] != point:
             self._latest = None  # so that two are never in memory
-            simulator = Simulator(self.scenario_at(point), self.population)
+            simulator = make_simulator(self.scenario_at(point), self.population)
             simulator.use(self._solution(simulator.scenario))
             self._latest = point, simulator
         return self._latest[1]

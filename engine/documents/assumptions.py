@@ -64,6 +64,8 @@ def _start(results: Results) -> Iterator[list[str]]:
         span = f" for {counted(each.days, 'day')}" if each.days else ""
         first = day_name(scenario, each.start.day_number(scenario.start_date))
         yield ["Imported cases", f"{amount}{span}, from {first}", ENTERED]
+    if scenario.contacts:
+        yield ["Contacts", scenario.contacts.words(), ENTERED]
     for name, layer in scenario.layers.items():
         settings = layer.model_dump(exclude_none=True, exclude={"holidays"})
         said = [f"{label(key).lower()}: {_setting(value)}" for key, value in settings.items()]

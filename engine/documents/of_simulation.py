@@ -18,8 +18,9 @@ from engine.documents.document import (
     Table,
 )
 from engine.results import charts
+from engine.results.rankings import rankings
 from engine.results.results import Results
-from engine.results.wording import count, day_name, share_of_replicates, story
+from engine.results.wording import EXPECTED, count, day_name, share_of_replicates, story
 from engine.scenario.scenario import Scenario
 
 Summary = dict[str, Any]
@@ -54,6 +55,7 @@ def _front(results: Results, summary: Summary) -> list[Block]:
         if replicates > 1
         else "The outbreak was simulated once. Another replicate could turn out quite differently."
     )
+    reading = reading if scenario.is_drawn else EXPECTED
     curve = charts.curves(results, ["infectious"], height=3, with_measures=False)
     return [
         Callout("The finding", story(summary, scenario)[:_MOST_FINDINGS]),
@@ -95,6 +97,9 @@ def _body(results: Results, summary: Summary) -> Iterator[Block]:
     yield from (Heading("Outcomes"), _outcomes(summary))
     if len(summary["by_age"]) > 1:
         yield from (Heading("Who is affected"), _by_age(summary))
+    for title, about, headings, rows in rankings(summary):
+        yield Heading(title)
+        yield Table(headings, rows, [2, *[1] * len(headings[1:])], figures_from=1, caption=about)
     if summary["drivers"]:
         yield Heading("What drives the result")
         yield drivers.of_outcomes(summary["drivers"], summary["currency"])
@@ -133,7 +138,8 @@ def _outcomes(summary: Summary) -> Table:
     cells[f"All costs, with care and lost days, {currency}"] = _cell(outcomes["cost"], money)
     if summary["replicates"] == 1:
         rows = [[label, cell.text] for label, cell in cells.items()]
-        return Table(["Outcome", "One replicate"], rows, [2, 1], figures_from=1)
+        heading = "Expected" if summary["model"] == "probabilistic" else "One replicate"
+        return Table(["Outcome", heading], rows, [2, 1], figures_from=1)
     rows = [[label, cell.text, "".join(cell.details) or cell.text] for label, cell in cells.items()]
     return Table(["Outcome", "Median", "95% of replicates"], rows, [2, 1, 1.5], figures_from=1)
 

@@ -6,6 +6,7 @@ from string import ascii_uppercase
 
 from engine.documents.document import Block, Bullets, Heading, Table
 from engine.results.results import Results
+from engine.results.wording import EXPECTED
 from engine.scenario.words import counted, joined
 from engine.version import __version__
 
@@ -25,14 +26,17 @@ def limits(plans: Sequence[Results], is_synthetic: bool, is_provisional: bool) -
 
 def _limits_of(plans: Sequence[Results]) -> Iterator[str]:
     diseases = [results.scenario.disease for results in plans]
+    drawn = [len(each.tallies.replicates) for each in plans if each.scenario.is_drawn]
+    if len(drawn) < len(plans):
+        yield EXPECTED
     if any(disease.uncertain for disease in diseases):
         yield (
             "Ranges hold chance and the doubt that is stated for some inputs. They leave out doubt "
             "about the other inputs, and about the model itself."
         )
-    else:
+    elif drawn:
         yield "Ranges show chance alone. They leave out doubt about the inputs and the model."
-    if (fewest := min(len(results.tallies.replicates) for results in plans)) < _FEW_REPLICATES:
+    if drawn and (fewest := min(drawn)) < _FEW_REPLICATES:
         yield f"With only {counted(fewest, 'replicate')}, rare outcomes may have been missed."
     yield (
         "People keep to their usual contacts unless they are ill or under a measure. Nobody "
@@ -49,6 +53,7 @@ def _limits_of(plans: Sequence[Results]) -> Iterator[str]:
 
 def provenance(plans: Sequence[Results], versions: Sequence[Mapping[str, str]]) -> list[Block]:
     columns = {
+        "Model": [each.scenario.model.capitalize() for each in plans],
         "Seed": [str(each.scenario.seed) for each in plans],
         "Replicates": [f"{len(each.tallies.replicates):,}" for each in plans],
         "Population hash": [each.population.hash for each in plans],

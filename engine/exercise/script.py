@@ -123,6 +123,8 @@ class Script(Section):
         for key, names in (("teams", self.teams), ("menu", [each.name for each in self.menu])):
             if len({name.casefold() for name in names}) < len(names):
                 refuse(key, "Two have the same name. Give each its own.")
+        if self.scenario.model != "network":
+            refuse("scenario.model", "An exercise plays one outbreak. Use the network model.")
         if self.scenario.replicates > MOST_REPLICATES:
             refuse("scenario.replicates", f"Enter at most {MOST_REPLICATES}.")
         return self

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from engine.results.outcomes import ratio
 from engine.results.results import Results
-from engine.results.tallies import AREA_SERIES, pick_series
+from engine.results.tallies import AREA_SERIES, pick_series, widened
 
 PER = 100_000
 LEVELS = ("areas", "groups")
@@ -45,7 +45,7 @@ class Units(NamedTuple):
         return np.where(reached.any(axis=1), reached.argmax(axis=1), np.inf)
 
     def _added(self, by_area: NDArray[Any]) -> NDArray[np.int64]:
-        totals = np.zeros((len(self.labels), *by_area.shape[1:]), np.int64)
+        totals = np.zeros((len(self.labels), *by_area.shape[1:]), widened(by_area))
         np.add.at(totals, self.of_area, by_area)
         return totals
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from engine.population.parts import OCCUPANCY
+from engine.population.parts import OCCUPANCY, UNKNOWN_AGE
 from engine.population.population import Population
 from engine.results import outcomes
 from engine.results.spread import spread
@@ -12,6 +12,7 @@ from engine.results.tallies import SERIES, STATES, Tallies, pick_series
 from engine.scenario.ages import age_groups
 from engine.scenario.scenario import Scenario
 
+MOST_RANKED = 20
 INTENSIVE_SHARE = 0.07  # assumed, of a hospital's beds
 
 
@@ -65,7 +66,7 @@ def measures(tallies: Tallies, scenario: Scenario) -> list[dict[str, Any]]:
 
 def by_age(tallies: Tallies) -> list[dict[str, Any]]:
     def total(series: str) -> Any:
-        return pick_series(tallies.by_age, series, SERIES).sum(axis=1, dtype=np.int64)
+        return pick_series(tallies.by_age, series, SERIES).sum(axis=1)
 
     people = sum(pick_series(tallies.by_age, state, SERIES)[0, 0] for state in STATES)
     totals = {
@@ -75,7 +76,7 @@ def by_age(tallies: Tallies) -> list[dict[str, Any]]:
         "deaths": pick_series(tallies.by_age, "dead", SERIES)[:, -1],
     }
     return [
-        {"ages": ages, "people": int(np.asarray(people)[band])}
+        {"ages": ages, "people": round(float(np.asarray(people)[band]))}
         | {name: spread(counts[:, band]) for name, counts in totals.items()}
         for band, ages in enumerate(tallies.age_bands.tolist())
     ]
@@ -93,3 +94,38 @@ def attack_rate_fit(
         {"ages": name, "target": target, "achieved": share}
         for name, (_, target), share in zip(names, age_groups(given), achieved, strict=True)
     ]
+
+
+def spreaders(tallies: Tallies, population: Population) -> dict[str, Any] | None:
+    """From the probabilistic model: the people and places where one case would infect the most."""
+    if "r0" not in (counts := tallies.by_replicate):
+        return None
+    r0, risk, by_place = (counts[name][0] for name in ("r0", "risk", "r0_by_place"))
+    people, places, areas = population.people, population.places, [*population.areas.name, None]
+
+    def highest(values: Any) -> list[int]:
+        return [n for n in np.argsort(-values, kind="stable")[:MOST_RANKED].tolist() if values[n]]
+
+    return {
+        "mean_r0": round(float(r0.mean(dtype=np.float64)), 4),
+        "people": [
+            {
+                "person": str(people.id[n] if len(people.id) else n + 1),
+                "age": None if people.age[n] == UNKNOWN_AGE else int(people.age[n]),
+                "area": (area := areas[people.area[n]]) and str(area),
+                "r0": round(float(r0[n]), 4),
+                "risk": round(float(risk[n]), 4),
+            }
+            for n in highest(r0)
+        ],
+        "places": [
+            {
+                "place": str(places.id[n]),
+                "name": str(places.name[n]),
+                "people": len(members := population.members_of(n)),
+                "r0": round(float(by_place[n]), 4),
+                "risk": round(float(risk[members].mean()), 4),
+            }
+            for n in highest(by_place)
+        ],
+    }

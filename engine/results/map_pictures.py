@@ -73,7 +73,7 @@ def _painter(results: Results, view: MapView, dpi: int) -> Callable[[int], Image
 
 
 def _unit(results: Results, view: MapView) -> str:
-    is_mean = len(results.tallies.replicates) > 1
+    is_mean = len(results.tallies.replicates) > 1 or not results.scenario.is_drawn
     if view.outcome == "arrival":
         return "one infection on average" if is_mean else "first infection"
     return f"{'mean ' if is_mean else ''}{'per 100,000' if view.scale == 'rate' else 'count'}"

@@ -60,12 +60,13 @@ def classes(results: Results, view: MapView) -> Classes:
     people, replicates = units.people, len(results.tallies.replicates)
     sums = units.sums(outcome.series)
     values = (sums.cumsum(axis=1) if outcome.cumulative else sums) / replicates
+    is_whole = replicates == 1 and results.scenario.is_drawn
     if view.outcome == "arrival":
         legend, found = _with_missing(_by_arrival(units.arrival(), results.scenario.days), people)
     elif view.scale == "rate":
         legend, found = by_rate(values, people)
     else:
-        legend, found = _with_missing(_by_size(values, is_whole=replicates == 1), people)
+        legend, found = _with_missing(_by_size(values, is_whole=is_whole), people)
     return Classes(legend, found[units.of_area])
 
 

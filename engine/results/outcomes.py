@@ -24,7 +24,7 @@ _TOTALS = {
 
 
 def daily(tallies: Tallies, series: str) -> NDArray[np.int64]:
-    return pick_series(tallies.by_age, series, SERIES).sum(axis=2, dtype=np.int64)
+    return pick_series(tallies.by_age, series, SERIES).sum(axis=2)
 
 
 def per_replicate(tallies: Tallies, scenario: Scenario) -> dict[str, NDArray[Any]]:
@@ -103,7 +103,7 @@ def _running_cost(tallies: Tallies, scenario: Scenario) -> NDArray[np.float64]:
 
 def is_still_going(tallies: Tallies) -> NDArray[np.bool_]:
     infected = tallies.by_age["exposed"][:, -1] + tallies.by_age["infectious"][:, -1]
-    return infected.sum(axis=1) > 0
+    return infected.sum(axis=1) > 0.5  # as the probabilistic model stops
 
 
 def has_died_out(tallies: Tallies) -> NDArray[np.bool_]:

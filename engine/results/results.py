@@ -12,7 +12,7 @@ from engine.results import findings, outcomes
 from engine.results.drivers import drivers
 from engine.results.provenance import provenance
 from engine.results.spread import spread
-from engine.results.tallies import AREA_SERIES, SERIES, STOCKS, Tallies, pick_series
+from engine.results.tallies import AREA_SERIES, BY_PERSON, SERIES, STOCKS, Tallies, pick_series
 from engine.scenario.scenario import Scenario
 
 SUMMARY_VERSION = 1
@@ -55,12 +55,17 @@ class Results:
         counts = self.tallies.by_replicate["by_layer"].T
         return {layer.name: counts[n] for n, layer in enumerate(self.population.layers)}
 
+    def by_person(self) -> dict[str, NDArray[Any]]:
+        """From the probabilistic model: each person's `risk` of infection, and their own `r0`."""
+        counts = self.tallies.by_replicate
+        return {name: counts[name][0] for name in BY_PERSON if name in counts}
+
     def rt(self) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
         """For the cases of each day in all replicates: the mean number that they infect, NaN if
         there are none, and whether that is complete, as all had stopped by the last day."""
         counts = self.tallies.by_replicate
         cases = self.daily("new_infections").sum(axis=0)
-        rt = outcomes.ratio(counts["offspring"].sum(axis=0, dtype=np.int64), cases)
+        rt = outcomes.ratio(counts["offspring"].sum(axis=0), cases)
         return rt, counts["unfinished"].sum(axis=0) == 0
 
     def outcomes(self) -> dict[str, NDArray[Any]]:
@@ -77,6 +82,7 @@ class Results:
             "version": SUMMARY_VERSION,
             "name": scenario.name,
             "caveat": CAVEAT,
+            "model": scenario.model,
             "people": len(self.population),
             "days": scenario.days,
             "replicates": len(tallies.replicates),
@@ -94,6 +100,7 @@ class Results:
             },
             "attack_rate_fit": findings.attack_rate_fit(tallies, scenario, self.population),
             "drivers": drivers(scenario, tallies.replicates.tolist(), figures),
+            "spreaders": findings.spreaders(tallies, self.population),
             "provenance": {
                 **provenance(scenario, self.population),
                 "solved_rate_per_hour": rate,

@@ -27,7 +27,7 @@ def write_daily(results: Results, path: Path) -> None:
     series = {name: results.daily(name) for name in (*SERIES, *results.stocks)}
     with csv_rows(path, ["replicate", "day", "date", *series]) as append:
         for row, replicate in enumerate(results.tallies.replicates.tolist()):
-            counts = (values[row].tolist() for values in series.values())
+            counts = (values[row].round(6).tolist() for values in series.values())
             append(zip(repeat(replicate), days, dates, *counts))
 
 
@@ -47,12 +47,14 @@ def write_inputs(results: Results, path: Path) -> None:
 
 
 def write_ages(results: Results, path: Path) -> None:
-    sums = {name: results.by_age(name).sum(axis=0, dtype=np.int64).T for name in SERIES}
+    sums = {name: results.by_age(name).sum(axis=0).T for name in SERIES}
     _write_means(results, path, "ages", results.tallies.age_bands, sums)
 
 
 def write_layers(results: Results, path: Path) -> None:
-    by_layer = {inert(name): counts.tolist() for name, counts in results.by_layer().items()}
+    by_layer = {
+        inert(name): counts.round(6).tolist() for name, counts in results.by_layer().items()
+    }
     rows = (
         (replicate, name, counts[row])
         for row, replicate in enumerate(results.tallies.replicates.tolist())
@@ -64,7 +66,7 @@ def write_layers(results: Results, path: Path) -> None:
 def write_rt(results: Results, path: Path) -> None:
     (rt, is_complete), days = results.rt(), range(results.scenario.days + 1)
     dates = (results.scenario.date_of(day) or "" for day in days)
-    cases = results.daily("new_infections").sum(axis=0).tolist()
+    cases = results.daily("new_infections").sum(axis=0).round(6).tolist()
     rows = zip(days, dates, cases, _cells(rt), is_complete.astype(int).tolist(), strict=True)
     write_csv(path, ["day", "date", "cases", "rt", "complete"], rows)
 
@@ -85,6 +87,13 @@ def write_places(results: Results, path: Path) -> None:
         _write_means(
             results, path, "place", results.population.places.id, _every(results.tallies.by_place)
         )
+
+
+def write_people(results: Results, path: Path) -> None:
+    if columns := results.by_person():
+        ids = map(inert, results.population.person_ids())
+        cells = (values.astype(np.float64).round(6).tolist() for values in columns.values())
+        write_csv(path, ["person", *columns], zip(ids, *cells, strict=True))
 
 
 def _every(sums: dict[str, NDArray[Any]]) -> dict[str, NDArray[Any]]:
@@ -145,5 +154,6 @@ TABLES = {
     "layers.csv": write_layers,
     "rt.csv": write_rt,
     "places.csv": write_places,
+    "people.csv": write_people,
     "measures.csv": write_measures,
 }

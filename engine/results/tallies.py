@@ -1,4 +1,7 @@
-"""The counts from some replicates. They are whole numbers, so merging them is exact."""
+"""The counts from some replicates. They are whole numbers, so merging them is exact.
+
+The probabilistic model has one replicate, whose counts are expected numbers.
+"""
 
 import io
 from collections.abc import Iterable, Mapping, Sequence
@@ -23,6 +26,7 @@ _RESPONSE = ("absent_from_school", "absent_from_work", "doses", "courses")
 SERIES = (*STATES, "new_infections", *_CARE, *_RESPONSE)
 AREA_SERIES = ("new_infections", "infectious", *_CARE, "dead", *_RESPONSE)
 STOCKS = {"doses": "doses_in_stock", "courses": "courses_in_stock"}
+BY_PERSON = ("risk", "r0")  # in `by_replicate`, from the probabilistic model
 NO_END = 2**31 - 1
 # Days on which a measure, numbered from 0, is in force. The last may be after the run, or NO_END.
 SPELL = np.dtype([(name, np.int32) for name in ("replicate", "measure", "first", "last")])
@@ -44,6 +48,11 @@ class Chain(IntEnum):
     TERTIARY = 1  # infected by those
     UNFINISHED_SECONDARY = 2
     STILL_GOING = 3  # infected at the end, other than from outside
+
+
+def widened(counts: NDArray[Any]) -> np.dtype[Any]:
+    """A type in which they can be added up."""
+    return np.promote_types(counts.dtype, np.int64)
 
 
 def check_series(name: str, known: Sequence[str]) -> None:
@@ -104,7 +113,7 @@ class Tallies:
         for part in parts:
             for totals, more in ((by_area, part.by_area), (by_place, part.by_place)):
                 for name, sums in more.items():
-                    totals[name] = totals.get(name, 0) + sums.astype(np.int64)
+                    totals[name] = totals.get(name, 0) + sums.astype(widened(sums))
             kept.append(replace(part, by_area={}, by_place={}, by_age=dict(part.by_age)))
         shapes = [part.by_age["infectious"].shape for part in kept]
         by_age = {

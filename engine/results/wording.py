@@ -9,6 +9,10 @@ from engine.results.results import CAVEAT, Results
 from engine.scenario.scenario import Scenario
 from engine.scenario.words import counted
 
+EXPECTED = (
+    "Figures are expected numbers from the probabilistic model. They have no ranges, and tend to "
+    "run high where a few close contacts, as at home, carry much of the spread."
+)
 _BEDS = {"ward": "Ward", "intensive_care": "Intensive-care"}
 
 
@@ -20,6 +24,8 @@ def count(value: float) -> str:
 def caption(results: Results) -> str:
     """For the foot of a picture or file."""
     numbers, of = results.tallies.replicates, results.scenario.replicates
+    if not results.scenario.is_drawn:
+        return f"Expected numbers, from the probabilistic model. {CAVEAT}"
     if len(numbers) < of:
         return f"One outbreak: replicate {numbers[0]:,} of {of:,}. {CAVEAT}"
     return f"{counted(of, 'replicate')}. {CAVEAT}"
@@ -63,7 +69,7 @@ def story(summary: dict[str, Any], scenario: Scenario) -> list[str]:
         peak = f"The peak comes on {when}, when {height}."
     takes_off = (
         []
-        if summary["share_died_out"]
+        if summary["share_died_out"] or not scenario.is_drawn
         else ["The outbreak does not die out early in any replicate."]
     )
     return [size, peak, *takes_off, *findings(summary, scenario)]
@@ -84,16 +90,20 @@ def _when(figures: dict[str, float], scenario: Scenario) -> str:
 
 def findings(summary: dict[str, Any], scenario: Scenario) -> list[str]:
     """All but the totals: dying out, beds, measures that did not start, and the fit to a target."""
+
+    def how_often(share: float) -> str:
+        return f" in {share_of_replicates(share)}" if scenario.is_drawn else ""
+
     share = summary["share_died_out"]
-    sentences = [f"The outbreak dies out early in {share_of_replicates(share)}."] if share else []
+    sentences = [f"The outbreak dies out early{how_often(share)}."] if share else []
     if share := summary["share_still_going"]:
-        sentences.append(f"It is not over on the last day in {share_of_replicates(share)}.")
+        sentences.append(f"It is not over on the last day{how_often(share)}.")
     for kind, beds in summary["beds"].items():
         capacity = f"{beds['capacity']:,} free{', assumed' if beds['is_assumed'] else ''}"
         sentence = f"{_BEDS[kind]} beds ({capacity}) "
         if beds["share_run_out"]:
             when = _when(beds["first_day"], scenario)
-            sentence += f"run out in {share_of_replicates(beds['share_run_out'])}, on {when}."
+            sentence += f"run out{how_often(beds['share_run_out'])}, on {when}."
         else:
             sentence += "never run out."
         sentences.append(sentence)

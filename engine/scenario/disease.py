@@ -35,6 +35,8 @@ class Transmission(Section):
     """The chance of transmission in one hour of contact."""
     probability_per_day: Chance | None = None
     """The chance of transmission in 24 hours of contact."""
+    probability_per_contact: Chance | None = None
+    """The chance of transmission in one contact. The scenario's `contacts` says how many."""
 
     @model_validator(mode="after")
     def _one_way_only(self) -> Self:

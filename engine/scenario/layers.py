@@ -1,4 +1,4 @@
-"""The `layers` section."""
+"""The `layers` and `contacts` sections."""
 
 from typing import Annotated, Self
 
@@ -9,7 +9,7 @@ from engine.schema.section import Section, refuse
 from engine.schema.values import Number
 
 Hours = Annotated[float, Number(0, 24, "a number of hours")]
-POOL_KEYS = ("contacts_per_day", "people_per_square_metre", "indirect_chance")
+POOL_KEYS = ("contacts_per_day", "people_per_square_metre", "indirect_chance", "jumps_per_day")
 
 
 class LayerSettings(Section):
@@ -29,6 +29,8 @@ class LayerSettings(Section):
     """In a pool such as transit, the crowding. Those within two metres are the close contacts."""
     indirect_chance: Annotated[float, Number(0, 0.01, "a probability")] | None = None
     """In a pool, the daily chance that a case infects any one other member through surfaces."""
+    jumps_per_day: Annotated[float, Number(0, 100)] | None = None
+    """In a pool, how many a case would infect a day, whatever the disease's transmission."""
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
@@ -36,4 +38,28 @@ class LayerSettings(Section):
             refuse("weekend_hours", "The layer meets on weekdays only. Remove one of the two.")
         if len(self.given("contacts_per_day", "people_per_square_metre")) > 1:
             refuse("people_per_square_metre", "Give either this or contacts_per_day, not both.")
+        if self.jumps_per_day is not None and len(keys := self.given(*POOL_KEYS)) > 1:
+            refuse(keys[0], "jumps_per_day stands for all that this layer does. Remove one.")
         return self
+
+    @property
+    def usual_hours(self) -> float:
+        """On a day when it meets."""
+        return self.hours_per_day or self.weekend_hours or 0.0
+
+
+class ContactRule(Section):
+    """How many contacts a person makes. Each goes to one of their edges, by its share of hours."""
+
+    per_day: Annotated[float, Number(0, 10_000)] | None = None
+    per_hour: Annotated[float, Number(0, 1000)] | None = None
+    """For each hour with others. Each of a person's places takes its layer's hours."""
+
+    @model_validator(mode="after")
+    def _one_way_only(self) -> Self:
+        self.one_of("per_day", "per_hour")
+        return self
+
+    def words(self) -> str:
+        rate = f"{self.per_hour:g} an hour" if self.per_day is None else f"{self.per_day:g} a day"
+        return f"{rate}, shared by weight"

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from engine.draws import Draw, derive, uniform
 from engine.errors import InputError, Problem
@@ -15,7 +15,7 @@ from engine.files.text import read_text
 from engine.scenario.calendar import Moment
 from engine.scenario.disease import Disease
 from engine.scenario.introductions import ImportedCases, IndexCases
-from engine.scenario.layers import LayerSettings
+from engine.scenario.layers import ContactRule, LayerSettings
 from engine.scenario.measures import AnyMeasure
 from engine.scenario.resources import Beds, Costs
 from engine.scenario.stocks import Stocks
@@ -32,7 +32,10 @@ class Scenario(Section):
     version: Annotated[int, Number(1, 1000, whole=True)] = FORMAT_VERSION
     """The version of this format."""
     name: Name = "Untitled scenario"
-    model: Literal["network"] = "network"
+    model: Literal["network", "probabilistic"] = "network"
+    """The second follows chances instead of drawing them, so it has one replicate."""
+    backflow_correction: bool = False
+    """In the probabilistic model: nobody is infected by a chance that they passed on."""
     population: Annotated[str, Text(4000)] | None = None
     """A population's folder, relative to the scenario file. On a server, a region's id."""
     start_date: Date | None = None
@@ -42,12 +45,29 @@ class Scenario(Section):
     seed: Annotated[int, Number(0, 10**15 - 1, "a whole number", whole=True)] = 1
     disease: Disease
     layers: dict[Name, LayerSettings] = {}
+    contacts: ContactRule | None = None
     index_cases: Annotated[tuple[IndexCases, ...], Field(max_length=10_000)]
     imported_cases: Annotated[tuple[ImportedCases, ...], Field(max_length=1000)] = ()
     measures: Annotated[tuple[AnyMeasure, ...], Field(max_length=1000)] = ()
     stocks: Stocks = Stocks()
     beds: Beds = Beds()
     costs: Costs = Costs()
+
+    @field_validator("replicates")
+    @classmethod
+    def _one_if_nothing_is_drawn(cls, replicates: int, info: ValidationInfo) -> int:
+        return 1 if info.data.get("model") == "probabilistic" else replicates
+
+    @model_validator(mode="after")
+    def _keys_go_together(self) -> Self:
+        if self.backflow_correction and self.model != "probabilistic":
+            refuse("backflow_correction", "Only the probabilistic model needs this. Remove it.")
+        is_per_contact = self.disease.transmission.way == "probability_per_contact"
+        if is_per_contact and not self.contacts:
+            refuse("contacts", "Transmission is per contact. Say how many, such as {per_day: 6}.")
+        if self.contacts and not is_per_contact:
+            refuse("contacts", "This goes with transmission as probability_per_contact. Use that.")
+        return self
 
     @model_validator(mode="after")
     def _dates_can_be_placed(self) -> Self:
@@ -121,6 +141,11 @@ class Scenario(Section):
     def at(self, values: Mapping[str, float]) -> "Scenario":
         """A certain copy, with these of the disease's uncertain numbers and the rest's medians."""
         return self.model_copy(update={"disease": self.disease.at(values)})
+
+    @property
+    def is_drawn(self) -> bool:
+        """Whether its results are outbreaks drawn by chance, and not expected numbers."""
+        return self.model != "probabilistic"
 
     def date_of(self, day: int) -> datetime.date | None:
         return self.start_date + datetime.timedelta(day - 1) if self.start_date else None

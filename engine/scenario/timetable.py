@@ -30,6 +30,14 @@ def layer_settings(scenario: Scenario, population: Population) -> list[LayerSett
         }
         missing = {key: value for key, value in usual.items() if getattr(given, key) is None}
         settings.append(given.model_copy(update=missing))
+    for number in np.unique(population.pools.layer).tolist() if scenario.contacts else ():
+        if settings[number].usual_hours and settings[number].jumps_per_day is None:
+            name = population.layers[number].name
+            message = (
+                f"This shares contacts among fixed edges, and the layer '{name}' has none. "
+                "Give that layer 0 hours, or give transmission in another way."
+            )
+            raise InputError(Problem("contacts", message))
     return settings
 
 

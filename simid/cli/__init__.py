@@ -9,7 +9,18 @@ import click
 
 from engine.errors import InputError
 from engine.version import __version__
-from simid.cli import compare, fit, observed, population, presets, run, server, studies
+from simid.cli import (
+    chances,
+    compare,
+    fit,
+    grid,
+    observed,
+    population,
+    presets,
+    run,
+    server,
+    studies,
+)
 
 
 class _BadInput(click.ClickException):
@@ -40,6 +51,8 @@ for command in (
     studies.search,
     observed.observed,
     fit.fit,
+    grid.grid,
+    chances.chances,
     population.population,
     presets.presets,
     *server.COMMANDS,

@@ -41,7 +41,12 @@ def population() -> None:
 @click.option("--crs", metavar="CRS", help="The areas' coordinate system, such as EPSG:26917.")
 @click.option("--profile", default="ontario", metavar="NAME", help="ontario or toronto-2016.")
 @click.option("--large-families", default="spread", metavar="HOW", help="spread, poisson or table.")
-@click.option("--recipe", default="default", metavar="NAME", help="default, paper or a YAML file.")
+@click.option(
+    "--recipe",
+    default="default",
+    metavar="NAME",
+    help="default, paper, small-world or a YAML file.",
+)
 @click.option("--seed", type=click.IntRange(0), default=1, metavar="N", show_default=True)
 def build(areas: Path, out: Path, **choices: Any) -> None:
     """Build a synthetic population from census areas (GeoJSON, shapefile, GeoPackage or KML)."""
@@ -55,6 +60,16 @@ def demo(out: Path) -> None:
     from engine.population.build.demo_region import build_demo_population
 
     _make(lambda: build_demo_population(_announce), out)
+
+
+@population.command("small-world")
+@click.option("--people", type=int, required=True, metavar="N")
+@options.out
+def small_world(people: int, out: Path) -> None:
+    """Generate a lattice of four neighbours with jumps, from no census."""
+    from engine.population.build.small_world import build_small_world
+
+    _make(lambda: build_small_world(people), out)
 
 
 @population.command("import")

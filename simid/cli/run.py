@@ -59,11 +59,11 @@ def run(
 def _headline(summary: dict[str, Any], scenario: "engine.Scenario") -> str:
     from engine.results.wording import findings
 
+    is_drawn, runs = scenario.is_drawn, f"{summary['replicates']:,} replicates"
     lines = [
-        "{name}: {replicates:,} replicates of {days:,} days among {people:,} people".format(
-            **summary
-        ),
-        f"{'':<22}{'median':>14}   95% of replicates",
+        f"{scenario.name}: {runs if is_drawn else 'one pass'} of {scenario.days:,} days among "
+        f"{summary['people']:,} people",
+        f"{'':<22}{'median':>14}   95% of replicates" if is_drawn else f"{'expected':>36}",
     ]
     for name, label, style in (
         ("infections", "Infections", ",.0f"),
@@ -80,5 +80,5 @@ def _headline(summary: dict[str, Any], scenario: "engine.Scenario") -> str:
         if name in ("admissions", "doses") and not figures["mean"]:
             continue
         median, low, high = (format(figures[key], style) for key in ("median", "low", "high"))
-        lines.append(f"  {label:<20}{median:>14}   {low} to {high}")
+        lines.append(f"  {label:<20}{median:>14}" + f"   {low} to {high}" * is_drawn)
     return "\n".join([*lines, *findings(summary, scenario), summary["caveat"]])

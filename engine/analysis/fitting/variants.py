@@ -85,6 +85,9 @@ class Variants:
 
     def _check(self) -> None:
         """Every corner's values. Against the population, which is slow, only two of them."""
+        if not self._drawing.is_drawn:
+            message = "A fit weighs outbreaks drawn by chance. Use the network model for it."
+            raise InputError(Problem("model", message))
         if self._drawing.disease.transmission.way == "attack_rate":
             message = "An attack rate fixes the outcome in advance. Estimate R0 or the rate too."
             raise InputError(Problem("vary", message))

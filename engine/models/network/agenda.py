@@ -39,6 +39,10 @@ def new_agenda(days: int, most_waiting: int) -> Agenda:
     )
 
 
+def empty(agenda: Agenda) -> None:
+    agenda.open_page[:], agenda.filled[:], agenda.books[0] = NO_PAGE, PAGE_SIZE, (NO_PAGE, 0, 0)
+
+
 @inner
 def add(agenda: Agenda, day: int, target: int, case: int, slot: int, layer: int) -> None:
     if agenda.filled[day] == PAGE_SIZE:

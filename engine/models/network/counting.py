@@ -54,6 +54,41 @@ class Census:
         profiles["area"] = place
         return start, np.diff(start), profiles
 
+    def series(self, new: NDArray[Any], with_states: bool = False) -> dict[str, Any]:
+        """From (events, replicates, days + 1, groups). Those that are all zero may be left out."""
+
+        def so_far(changes: NDArray[Any]) -> NDArray[Any]:
+            return changes.cumsum(axis=1, dtype=new.dtype)
+
+        infectious = so_far(new[events.INFECTIOUS] - new[events.CLEARED])
+        series = {"new_infections": new[events.INFECTED], "infectious": infectious}
+        died = waned = np.int32(0)
+        if self.has_courses:
+            died, waned, is_open = new[events.DIED], new[events.WANED], self.is_open
+            more = {
+                "new_ill": new[events.ILL],
+                "ill": so_far(new[events.ILL] - new[events.WELL]),
+                "new_reported": new[events.REPORTED],
+                "admissions": new[events.ADMITTED],
+                "ward": so_far(new[events.WARD]),
+                "intensive_care": so_far(new[events.INTENSIVE_CARE]),
+                "dead": so_far(died),
+                "absent_from_school": so_far(new[events.OFF_SCHOOL]) * is_open["school"][:, None],
+                "absent_from_work": so_far(new[events.OFF_WORK]) * is_open["work"][:, None],
+                "doses": new[events.DOSED],
+                "courses": new[events.TREATED],
+            }
+            series |= {name: counts for name, counts in more.items() if counts.any()}
+        else:
+            onsets = new[events.INFECTIOUS]
+            series |= {"new_ill": onsets, "ill": infectious, "new_reported": onsets}
+        if with_states:
+            series["susceptible"] = so_far(waned - new[events.INFECTED])
+            series["exposed"] = so_far(new[events.INFECTED] - new[events.INFECTIOUS])
+            series["recovered"] = so_far(new[events.CLEARED] - died - waned)
+            series = {name: np.ascontiguousarray(counts) for name, counts in series.items()}
+        return series
+
 
 class Counter:
     """Counts a batch of replicates."""
@@ -145,11 +180,11 @@ class Counter:
     def tallies(self, line_lists: list[NDArray[Any]]) -> Tallies:
         census = self._census
         people = np.bincount(census.band_of_age, census.population.people_by_age).astype(np.int32)
-        by_age = self._series(np.moveaxis(self._by_age, 1, 0)[:, :, :-1], with_states=True)
+        by_age = census.series(np.moveaxis(self._by_age, 1, 0)[:, :, :-1], with_states=True)
         by_age["immune"] = self._immune.repeat(census.days + 1, axis=1)
         by_age["susceptible"] += people - self._immune
         by_area, by_place = (
-            {name: counts[0].T for name, counts in self._series(each[:, None, :-1, :-1]).items()}
+            {name: counts[0].T for name, counts in census.series(each[:, None, :-1, :-1]).items()}
             for each in (self._by_area, self._by_place)
         )
         return Tallies(
@@ -162,41 +197,6 @@ class Counter:
             spells=np.array(self._spells, SPELL),
             line_list=np.concatenate([np.empty(0, LINE_LIST), *line_lists]),
         )
-
-    def _series(self, new: NDArray[np.int32], with_states: bool = False) -> dict[str, Any]:
-        """From (events, replicates, days + 1, groups). Those that are all zero may be left out."""
-
-        def so_far(changes: NDArray[np.int32]) -> NDArray[np.int32]:
-            return changes.cumsum(axis=1, dtype=np.int32)
-
-        infectious = so_far(new[events.INFECTIOUS] - new[events.CLEARED])
-        series = {"new_infections": new[events.INFECTED], "infectious": infectious}
-        died = waned = np.int32(0)
-        if self._census.has_courses:
-            died, waned, is_open = new[events.DIED], new[events.WANED], self._census.is_open
-            more = {
-                "new_ill": new[events.ILL],
-                "ill": so_far(new[events.ILL] - new[events.WELL]),
-                "new_reported": new[events.REPORTED],
-                "admissions": new[events.ADMITTED],
-                "ward": so_far(new[events.WARD]),
-                "intensive_care": so_far(new[events.INTENSIVE_CARE]),
-                "dead": so_far(died),
-                "absent_from_school": so_far(new[events.OFF_SCHOOL]) * is_open["school"][:, None],
-                "absent_from_work": so_far(new[events.OFF_WORK]) * is_open["work"][:, None],
-                "doses": new[events.DOSED],
-                "courses": new[events.TREATED],
-            }
-            series |= {name: counts for name, counts in more.items() if counts.any()}
-        else:
-            onsets = new[events.INFECTIOUS]
-            series |= {"new_ill": onsets, "ill": infectious, "new_reported": onsets}
-        if with_states:
-            series["susceptible"] = so_far(waned - new[events.INFECTED])
-            series["exposed"] = so_far(new[events.INFECTED] - new[events.INFECTIOUS])
-            series["recovered"] = so_far(new[events.CLEARED] - died - waned)
-            series = {name: np.ascontiguousarray(counts) for name, counts in series.items()}
-        return series
 
 
 def line_list(replicate: int, cases: NDArray[Any]) -> NDArray[Any]:

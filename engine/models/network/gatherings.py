@@ -13,13 +13,14 @@ from engine.population.population import Population
 from engine.scenario.layers import LayerSettings
 
 _SQUARE_METRES_WITHIN_REACH = math.pi * 2**2
+_ALL_BUT_CERTAIN = 1 - 1e-15
 
 
 def crowded(pools: Pools, layers: Sequence[LayerSettings]) -> Pools:
     """With each layer's contacts scaled to the mean that the scenario gives."""
     contacts, seats = pools.contacts_per_day.copy(), np.diff(pools.crowd_start)
     for number, layer in enumerate(layers):
-        wanted = layer.contacts_per_day
+        wanted = layer.contacts_per_day if layer.jumps_per_day is None else 0
         if layer.people_per_square_metre is not None:
             wanted = layer.people_per_square_metre * _SQUARE_METRES_WITHIN_REACH
         here = (pools.layer == number) & (contacts > 0)
@@ -29,12 +30,15 @@ def crowded(pools: Pools, layers: Sequence[LayerSettings]) -> Pools:
     return pools._replace(contacts_per_day=contacts)
 
 
-def indirect_rates(layers: Sequence[LayerSettings]) -> NDArray[np.float64]:
+def indirect_rates(pools: Pools, layers: Sequence[LayerSettings]) -> NDArray[np.float64]:
     """Spread over a usual day's hours, so that the calendar and measures apply to it too."""
-    return np.array(
-        [-math.log1p(-(each.indirect_chance or 0)) / (each.hours_per_day or 24) for each in layers],
-        np.float64,
-    )
+    rates, seats, others = np.zeros(len(layers)), np.diff(pools.crowd_start), companions(pools)
+    for number, layer in enumerate(layers):
+        chance, here = layer.indirect_chance or 0, (pools.layer == number) & (others > 0)
+        if layer.jumps_per_day and here.any():
+            chance = layer.jumps_per_day / np.average(others[here], weights=seats[here])
+        rates[number] = -math.log1p(-min(chance, _ALL_BUT_CERTAIN)) / (layer.hours_per_day or 24)
+    return rates
 
 
 def companions(pools: Pools) -> NDArray[np.float64]:

@@ -22,7 +22,7 @@ class Arrivals(NamedTuple):
 
 class Imports:
     def __init__(self, scenario: Scenario, population: Population) -> None:
-        self._streams = []
+        self.streams = []
         for position, given in enumerate(scenario.imported_cases, 1):
             with under(f"imported_cases[{position}]"):
                 candidates = lookup.people_among(population, given)
@@ -31,12 +31,12 @@ class Imports:
             first = given.start.day_number(scenario.start_date)
             stop = first + given.days if given.days else scenario.days + 1
             days = range(first, first + 1 if given.per_day is None else stop)
-            self._streams.append((given, candidates, days))
-        self.last_day = max((days.stop - 1 for *_, days in self._streams), default=0)
+            self.streams.append((given, candidates, days))
+        self.last_day = max((days.stop - 1 for *_, days in self.streams), default=0)
 
     def on(self, day: int, key: Key) -> list[Arrivals]:
         arrivals = []
-        for position, (given, candidates, days) in enumerate(self._streams):
+        for position, (given, candidates, days) in enumerate(self.streams):
             if day in days:
                 own = derive(key, Draw.IMPORT, position, day)
                 count = given.count or draw_unscaled(POISSON, given.per_day or 0.0, derive(own, 0))

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.models.network import gatherings
+from engine.models.network import contact_rule, gatherings
 from engine.models.network.memory import aligned_copy
 from engine.models.network.periods import period_table
 from engine.population.parts import ROLES, Contacts, Pools
@@ -78,8 +78,13 @@ def make_model(scenario: Scenario, population: Population, solution: Solution | 
     beta2 = age_table(disease.susceptibility, 1) * age_table(solution.susceptibility, 1)
     hours = timetable.daily_hours(scenario, layers) * timetable.forcing(scenario)
     changed = set(disease.model_dump(exclude_defaults=True))
+    beta1 = age_table(solution.rate) * age_table(disease.infectiousness, 1)
+    contacts = population.contacts._replace(start=aligned_copy(population.contacts.start))
+    if rule := scenario.contacts:
+        weight = contact_rule.weights(rule, population, layers, beta1, beta2)
+        contacts = contacts._replace(weight=weight)
     return Model(
-        contacts=population.contacts._replace(start=aligned_copy(population.contacts.start)),
+        contacts=contacts,
         pools=gatherings.crowded(population.pools, layers),
         age=aligned_copy(people.age),
         area=people.area,
@@ -87,11 +92,11 @@ def make_model(scenario: Scenario, population: Population, solution: Solution | 
         days=scenario.days,
         hours_until=hours.cumsum(axis=1),
         home_layers=_home_layers(population, layers),
-        indirect_rate=gatherings.indirect_rates(layers),
+        indirect_rate=gatherings.indirect_rates(population.pools, layers),
         companions=gatherings.companions(population.pools),
         ward_circle=gatherings.ward_circles(population),
         hours_per_chance=_HOURS_PER_CHANCE.get(way, 0.0),
-        beta1=age_table(solution.rate) * age_table(disease.infectiousness, 1),
+        beta1=beta1,
         beta2=beta2,
         largest_beta2=float(beta2.max()),
         periods=_periods(disease),

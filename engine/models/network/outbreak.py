@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.errors import InputError, Problem
-from engine.models.network.agenda import Agenda, new_agenda
+from engine.models.network.agenda import Agenda, empty, new_agenda
 from engine.models.network.memory import aligned
 from engine.models.network.model import Model
 
@@ -103,6 +103,7 @@ def new_outbreak(model: Model) -> Outbreak:
 
 def clear(outbreak: Outbreak, key: np.uint64, immune: NDArray[np.int32]) -> None:
     outbreak.totals[0] = (key, 0, 0, 0)
+    empty(outbreak.agenda)
     outbreak.status[:] = SUSCEPTIBLE
     outbreak.status[immune] = IMMUNE_FROM_THE_START
     outbreak.fates.view(np.uint8)[:] = 0

@@ -83,6 +83,8 @@ def _schedule(
     model: Model, outbreak: Outbreak, number: int, slot: int, meetings: Meetings, first_day: int
 ) -> None:
     """Put them on the agenda for their next day with a risky meeting, if there is one."""
+    if meetings.per_day == 0:
+        return
     layer, most = model.pools.layer[meetings.circle], _hazard(model, meetings, model.largest_beta2)
     first_day = max(first_day, int(min(meetings.start, model.days)) + 1)
     for day in range(first_day, math.ceil(min(meetings.end, model.days)) + 1):

@@ -109,7 +109,7 @@ class _Solver:
         while (reached := [self._measure(rates[0], generations, _PILOT_CASES)])[0] >= r0:
             rates[0] /= _STEP
             if rates[0] * self._exposure < _NEGLIGIBLE:
-                message = "Indirect transmission alone exceeds this. Lower indirect_chance."
+                message = "indirect_chance or jumps_per_day alone exceeds this. Lower that."
                 raise InputError(Problem("disease.transmission.r0", message))
         while reached[-1] < r0 and len(rates) < _MOST_STEPS:
             rates.append(rates[-1] * _STEP)
@@ -172,7 +172,8 @@ def _run_trials(model: Model, outbreak: Outbreak, levers: Levers, count: int, ke
     totals = outbreak.totals[0]
     totals.key, totals.cases, totals.begun = key, 0, 0
     choice = branch(key, Draw.INDEX_CASE.value)
-    offset, begun, day = uniform(choice), 0, np.int64(1)  # a bare 1 compiles step twice
+    offset, begun = uniform(choice), 0
+    day = totals.cases + 1  # a bare 1 would compile `step` a second time
     while begun < count or outbreak.agenda.books[0].waiting:
         while begun < count and 7 * (begun + offset) / count < day:
             person = int(uniform(branch(choice, begun)) * len(model.age))

@@ -38,15 +38,15 @@ class Seeding:
 
     def __init__(self, scenario: Scenario, population: Population) -> None:
         self._population = population
-        self._exposed = [group.state == "exposed" for group in scenario.index_cases]
-        self._immunity = _immunity_quotas(scenario, population)
+        self.is_exposed = [group.state == "exposed" for group in scenario.index_cases]
+        self.immunity = _immunity_quotas(scenario, population)
         groups = [
             _index_quota(n, group, population) for n, group in enumerate(scenario.index_cases)
         ]
         # Those with the fewest to spare first, so that others do not use up their candidates.
-        self._groups = sorted(groups, key=lambda group: len(group.candidates) - group.count)
-        self._band_of = np.full(len(population) if self._immunity else 0, -1, np.int8)
-        for band, quota in enumerate(self._immunity):
+        self.groups = sorted(groups, key=lambda group: len(group.candidates) - group.count)
+        self._band_of = np.full(len(population) if self.immunity else 0, -1, np.int8)
+        for band, quota in enumerate(self.immunity):
             self._band_of[quota.candidates] = band
         self.draw(derive(scenario.seed, 1))  # so that an impossible start is refused now
         self._refuse_reliance_on_luck()
@@ -56,21 +56,21 @@ class Seeding:
         immune = self._draw_immune(key, taken)
         is_immune = np.zeros_like(taken)
         is_immune[immune] = True
-        picks = [self._draw_index_cases(group, key, is_immune, taken) for group in self._groups]
+        picks = [self._draw_index_cases(group, key, is_immune, taken) for group in self.groups]
         people = np.concatenate([np.empty(0, np.int32), *picks])
         if is_immune[people].any():
             immune = self._draw_immune(key, taken)
-        exposed = np.array([self._exposed[group.position] for group in self._groups], np.bool_)
-        exposed = exposed.repeat([group.count for group in self._groups])
+        exposed = np.array([self.is_exposed[group.position] for group in self.groups], np.bool_)
+        exposed = exposed.repeat([group.count for group in self.groups])
         return Start(immune, people[np.argsort(exposed, kind="stable")], int((~exposed).sum()))
 
     def _refuse_reliance_on_luck(self) -> None:
         """Groups that overlap must leave each other enough people in every replicate."""
         claimed, drawn = np.zeros(len(self._population), np.bool_), 0
-        for number, group in enumerate(self._groups):
+        for number, group in enumerate(self.groups):
             at_worst = len(group.candidates) - min(drawn, int(claimed[group.candidates].sum()))
             if group.count > at_worst:  # a closer bound, which takes longer
-                taken = self._most_taken(group, self._groups[:number])
+                taken = self._most_taken(group, self.groups[:number])
                 at_worst = max(at_worst, len(group.candidates) - taken)
             if group.count > at_worst:
                 message = (
@@ -89,7 +89,7 @@ class Seeding:
     def _draw_immune(self, key: Key, index_cases: NDArray[np.bool_]) -> People:
         key, spare = derive(key, Draw.IMMUNITY), int(np.count_nonzero(index_cases))
         picks = [np.empty(0, np.int32)]
-        for band in self._immunity:
+        for band in self.immunity:
             first = pick(band.candidates, band.count + spare, key)
             picks.append(first[~index_cases[first]][: band.count])
         return np.concatenate(picks)
@@ -114,7 +114,7 @@ class Seeding:
         """Candidates who drew immunity, where it can pass to somebody else of their age."""
         spare = [
             len(band.candidates) - band.count - int(taken[band.candidates].sum())
-            for band in self._immunity
+            for band in self.immunity
         ]
         extra: list[int] = []
         line = pick(group.candidates, len(group.candidates), key)

@@ -1,6 +1,7 @@
 """Replicates of one scenario on one population."""
 
-from collections.abc import Sequence
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -68,6 +69,23 @@ class Simulator:
                 line_lists.append(line_list(replicate, cases_so_far(outbreak)))
         return counter.tallies(line_lists)
 
+    def glimpses(
+        self, variant: Scenario, replicate: int
+    ) -> Iterator[tuple[int, int, Callable[[], Tallies]]]:
+        """A replicate that may be left unfinished, of a scenario that differs only in its given
+        transmission. After each day: the day, the cases so far, and a function that counts them
+        with all that lies ahead of them."""
+        key, model = derive(variant.seed, replicate), make_model(variant, self.population, None)
+        start = self._seeding.draw(key)
+
+        def count() -> Tallies:
+            counter = Counter(self._census, [replicate])
+            counter.add(replicate, outbreak, self._response, start.immune)
+            return counter.tallies([])
+
+        for day, outbreak in enumerate(self._days(model, key, start, model.days)):
+            yield day, int(outbreak.totals["cases"][0]), count
+
     def warm_up(self) -> None:
         """Load the compiled code now, so that each worker need not."""
         nobody, counter = np.empty(0, np.int32), Counter(self._census, range(1))
@@ -86,28 +104,30 @@ class Simulator:
     def _run_replicate(
         self, model: Model, key: np.uint64, start: Start, last_day: int = 0
     ) -> Outbreak:
+        return deque(self._days(model, key, start, last_day or model.days), 1).pop()
+
+    def _days(self, model: Model, key: np.uint64, start: Start, last: int) -> Iterator[Outbreak]:
         response, levers = self._response, self._response.desk.levers
-        # It is kept for the next replicate only if this one ends with an empty agenda.
-        outbreak, self._outbreak = self._outbreak or new_outbreak(model), None
+        outbreak = self._outbreak = self._outbreak or new_outbreak(model)
         clear(outbreak, key, start.immune)
         today = Present(model, outbreak, key)
         response.reset(today)
         kernel.add_index_cases(outbreak, start.index_cases)
         kernel.step(model, outbreak, levers, 0, start.infectious)
+        yield outbreak
         waiting = outbreak.agenda.books["waiting"]
         busy_until = model.days if self.scenario.measures else self._imports.last_day
-        for day in range(1, (last_day or model.days) + 1):
+        for day in range(1, last + 1):
             if not waiting[0] and day > busy_until:
                 break
             if model.wanes:
-                outbreak = with_room_for_a_day(outbreak)
+                outbreak = self._outbreak = with_room_for_a_day(outbreak)
             today.day, today.outbreak = day, outbreak
             response.begin_day(today)
             for arrivals in self._imports.on(day, key):
                 kernel.import_cases(model, outbreak, levers, day, *arrivals)
             kernel.step(model, outbreak, levers, day, 0)
-        self._outbreak = None if waiting[0] else outbreak
-        return outbreak
+            yield outbreak
 
     @cached_property
     def model(self) -> Model:

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.errors import InputError
-from engine.population.build import networks
+from engine.population.build import networks, small_world
 from engine.population.build.inputs.gathering import Inputs
 from engine.population.build.people.ages import ADULT_AGE
 from engine.population.build.places import mixing
@@ -45,6 +45,10 @@ def make_layers(
                 raise error.within(f"The {name} layer") from None
             place = group_of[pairs[:, 0]] + first_place[name] if setting else NONE
             edges.append(_edges(pairs, number, place))
+        elif name == small_world.LATTICE:
+            edges.append(_edges(small_world.lattice(len(folk.age)), number, NONE))
+        elif name == small_world.JUMPS:
+            mixings.append(small_world.jumps(number, len(folk.age), recipe.contacts_per_day))
         elif setting:
             mixings.append(
                 mixing.within_places(number, setting, first_place[name], recipe.contacts_per_day)

@@ -36,6 +36,8 @@ class Layers(Section):
     hospital: PoolLayer | None = None
     transit: PoolLayer | None = None
     neighbourhood: PoolLayer | None = None
+    lattice: _Layer | None = None
+    jumps: PoolLayer | None = None
 
 
 class Recipe(Section):

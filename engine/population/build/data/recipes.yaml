@@ -16,3 +16,9 @@ paper:
     household: {hours_per_day: 8, contacts: {distribution: complete}}
     school: {hours_per_day: 6, weekdays_only: true, contacts: {distribution: poisson, mean: 10}}
     community: {hours_per_day: 3, contacts: {distribution: polylogarithmic, exponent: 1, cutoff: 10}}
+
+# Cheng, Crary, Ray and Adams (2009). A scenario's `jumps_per_day` replaces the one contact.
+small-world:
+  layers:
+    lattice: {hours_per_day: 24}
+    jumps: {hours_per_day: 24, contacts_per_day: 1}

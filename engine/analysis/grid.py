@@ -1,0 +1,206 @@
+"""The small-world paper's fit: try every pair of chances, and average those that match a peak."""
+
+import time
+from itertools import chain, product
+from pathlib import Path
+from statistics import fmean
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.analysis import phrases
+from engine.analysis.study import REPORT_VERSION, Counts, Done, Study, Trial
+from engine.errors import InputError, Problem
+from engine.files.output import write_csv
+from engine.models.network.simulator import Simulator
+from engine.observed import overlay
+from engine.observed.counts import Observed
+from engine.population.build.small_world import JUMPS
+from engine.population.population import Population
+from engine.results import outcomes
+from engine.results.results import CAVEAT
+from engine.scenario.scenario import Scenario
+from engine.schema.section import Section
+from engine.schema.values import Days, Delay, Number, Share
+
+LIMITS = "At most 100 steps for each chance, which makes 10,000 runs."
+VERDICTS = {
+    "match": "Matches",
+    "too_high": "Too high",
+    "too_early": "Too early",
+    "too_late": "Too late",
+    "too_low_or_late": "Too low, or later still",
+}
+MATCH, TOO_HIGH, TOO_EARLY, TOO_LATE, TOO_LOW_OR_LATE = range(len(VERDICTS))
+_RUNS_IN_A_TRIAL = 10
+_GROWTH_BETWEEN_LOOKS = 1.03
+
+
+class Grid(Section):
+    peak: Annotated[float, Number(1, 1e9, "a number of people")]
+    """The height of the curve to be matched."""
+    peak_day: Days
+    series: Literal["infectious", "ill", "new_reported", "admissions"] = "infectious"
+    peak_within: Share = 0.05
+    days_within: Delay = 2
+    steps: Annotated[int, Number(2, 100, "a whole number", whole=True)] = 50
+    """Values of each chance, evenly spaced up to 1."""
+
+    def on(self, scenario: Scenario, population: Population) -> Study:
+        return _GridStudy(self, scenario, population)
+
+    def verdict(self, curve: NDArray[Any], final_until: int) -> int | None:
+        """If it is settled. After `final_until`, the curve can still rise, but never fall."""
+        last = self.peak_day + self.days_within
+        if curve.max() > self.peak * (1 + self.peak_within):
+            return TOO_HIGH
+        if final_until < last:
+            return None
+        if curve[: last + 1].max() < self.peak * (1 - self.peak_within):
+            return TOO_LOW_OR_LATE
+        if curve.argmax() > last:
+            return TOO_LATE
+        if curve.argmax() < self.peak_day - self.days_within:
+            return TOO_EARLY
+        return MATCH if final_until >= len(curve) - 1 else None
+
+
+def peak_of_simulation(summary: dict[str, Any]) -> dict[str, Any]:
+    """Keys of a `Grid`, from the medians in a summary.json."""
+    height, day = (summary["outcomes"][key]["median"] for key in ("peak_infectious", "peak_day"))
+    return {"peak": height, "peak_day": round(day), "series": "infectious"}
+
+
+def peak_of_observed(observed: Observed, scenario: Scenario) -> dict[str, Any]:
+    """The same from observations. A week's new cases peak in its middle."""
+    marks = overlay.marks(observed, scenario)
+    if observed.counted == "deaths":
+        raise InputError("Deaths have no peak to match. Give cases, people ill or admissions.")
+    if not np.nansum(marks.values):
+        raise InputError("Nothing was observed in the scenario's days. Check its start date.")
+    first = int(np.nanargmax(marks.values))
+    middle = first + observed.period_days // 2 * overlay.is_flow(observed)
+    return {"peak": float(marks.values[first]), "peak_day": middle, "series": marks.series}
+
+
+def write_table(report: dict[str, Any], path: Path) -> None:
+    pairs, verdicts = product(report["chances"], repeat=2), chain(*report["verdicts"])
+    rows = ((*pair, verdict) for pair, verdict in zip(pairs, verdicts, strict=True))
+    write_csv(path, ["neighbour", "jump", "verdict"], rows)
+
+
+class _GridStudy(Study):
+    """Each pair of chances is a point, run once on luck of its own."""
+
+    kind = "grid"
+
+    def __init__(self, grid: Grid, scenario: Scenario, population: Population) -> None:
+        super().__init__(scenario, population)
+        if JUMPS not in [layer.name for layer in population.layers]:
+            message = "This fit is for a small world. Build one with the recipe small-world."
+            raise InputError(Problem("population", message))
+        for key, is_wrong, fix in (
+            ("model", scenario.model != "network", "Use the network model."),
+            ("measures", scenario.measures, "Remove the measures."),
+            ("disease", scenario.disease.uncertain, "Give one number in place of each range."),
+        ):
+            if is_wrong:
+                raise InputError(Problem(key, f"This fit is for a plain small world. {fix}"))
+        if (last := grid.peak_day + grid.days_within) >= scenario.days:
+            message = f"The scenario must go on after day {last} to tell a peak. Give it more days."
+            raise InputError(Problem("peak_day", message))
+        self._grid, self._chances = grid, np.arange(1, grid.steps + 1) / grid.steps
+        self.points = self.size = grid.steps**2
+        self._runner = Simulator(self.scenario_at(0), population)
+
+    def _values_with(self, neighbour: float, jump: float) -> dict[str, Any]:
+        values = self.scenario.to_dict() | {"contacts": None}
+        values["disease"]["transmission"] = {"probability_per_day": neighbour}
+        values["layers"][JUMPS] = {"jumps_per_day": jump}
+        return values | {"name": f"{self.scenario.name[:150]} ({neighbour:.3g}, {jump:.3g})"}
+
+    def next_trials(self, done: Done) -> list[Trial]:
+        """A trial's replicates are points, counted from 1."""
+        numbers = np.arange(1, self.points + 1)
+        pieces = np.array_split(numbers, -(-self.points // _RUNS_IN_A_TRIAL))
+        return [] if done else [Trial(0, piece.tolist()) for piece in pieces]
+
+    def run(self, trial: Trial) -> Counts:
+        return {"verdict": [self._judge(number - 1) for number in trial.replicates]}
+
+    def estimate(self, workers: int = 1) -> float:
+        self._runner.warm_up()
+        began, sample = time.perf_counter(), (0.12, 0.37, 0.62, 0.87)
+        for share in sample:
+            self._judge(int(share * self.points))
+        return (time.perf_counter() - began) / len(sample) * self.points / workers
+
+    def report(self, done: Done) -> dict[str, Any]:
+        verdicts = np.array([each for _, counts in done for each in counts["verdict"]], np.int64)
+        kept = np.array([self._pair(point) for point in np.flatnonzero(verdicts == MATCH).tolist()])
+        report: dict[str, Any] = {
+            "version": REPORT_VERSION,
+            "kind": self.kind,
+            "name": self.scenario.name,
+            "caveat": CAVEAT,
+            "target": self._grid.model_dump(),
+            "chances": self._chances.round(6).tolist(),
+            # A row for each chance of infecting a neighbour, and a column for each of a jump.
+            "verdicts": np.array(list(VERDICTS))[verdicts].reshape(self._grid.steps, -1).tolist(),
+            "matches": len(kept),
+            **dict.fromkeys(["estimates", "fitted", "curve", "is_match"]),
+        }
+        if len(kept):
+            report["estimates"] = {
+                name: {"mean": round(fmean(own), 6), "low": min(own), "high": max(own)}
+                for name, own in zip(("neighbour", "jump"), kept.T.tolist(), strict=True)
+            }
+            report |= self._fitted(*kept.mean(axis=0))
+        return report | {"findings": self._findings(report)}
+
+    def _values_at(self, point: int) -> dict[str, Any]:
+        return self._values_with(*self._pair(point))
+
+    def _pair(self, point: int) -> tuple[float, float]:
+        neighbour, jump = self._chances[list(divmod(point, self._grid.steps))].round(6).tolist()
+        return neighbour, jump
+
+    def _judge(self, point: int) -> int:
+        """A run is left as soon as it cannot match, which spares most of the work."""
+        grid, next_look = self._grid, self._grid.peak
+        for day, cases, count in self._runner.glimpses(self.scenario_at(point), point + 1):
+            if cases > next_look or day == grid.peak_day + grid.days_within:
+                curve = outcomes.daily(count(), grid.series)[0]
+                if (verdict := grid.verdict(curve, day)) is not None:
+                    return verdict
+                # Counting takes time, so wait for about as many cases as would be too many.
+                room = grid.peak * (1 + grid.peak_within) / max(curve.max(), 1)
+                next_look = cases * min(room, 2) * _GROWTH_BETWEEN_LOOKS
+        return grid.verdict(outcomes.daily(count(), grid.series)[0], self.scenario.days) or MATCH
+
+    def _fitted(self, neighbour: float, jump: float) -> dict[str, Any]:
+        """One run at the average, which need not match though each point did."""
+        values = self._values_with(round(float(neighbour), 6), round(float(jump), 6))
+        tallies = Simulator(Scenario.from_dict(values), self.population).run([self.points + 1])
+        curve = outcomes.daily(tallies, self._grid.series)[0]
+        is_match = self._grid.verdict(curve, self.scenario.days) == MATCH
+        return {"fitted": values, "curve": curve.tolist(), "is_match": is_match}
+
+    def _findings(self, report: dict[str, Any]) -> list[str]:
+        grid = self._grid
+        peak = f"a peak of {phrases.amount(grid.peak)} on day {grid.peak_day}"
+        if not report["matches"]:
+            fix = "Allow a wider margin, use more steps, or change the index cases or periods."
+            return [f"None of the {self.points:,} pairs of chances gives {peak}. {fix}"]
+        neighbour, jump = (
+            "{mean:.3f} ({low:g} to {high:g})".format(**each)
+            for each in report["estimates"].values()
+        )
+        curve, is_match = report["curve"], report["is_match"]
+        return [
+            f"Of {self.points:,} pairs of chances, {report['matches']:,} can give {peak}.",
+            f"A neighbour's daily chance of infection averages {neighbour}, and a jump's {jump}.",
+            f"A run at the average peaks at {max(curve):,} on day {np.argmax(curve)}"
+            + ("." if is_match else ", outside the margin. Use one of the matching pairs."),
+        ]

@@ -1,0 +1,1 @@
+"""The Probabilistic Infection Model: everybody's chances, in one deterministic pass."""
