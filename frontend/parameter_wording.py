@@ -32,8 +32,8 @@ def inputs(scenario: Scenario, population: StoredPopulation) -> dict[str, str]:
             if key.partition(".")[0] not in _ALWAYS_SHOWN
         },
         "Index cases": _all_index_cases(scenario.index_cases, population),
-        "Run": f"{counted(scenario.days, 'day')}, {counted(scenario.replicates, 'replicate')}, "
-        f"seed {scenario.seed}",
+        **({"Contacts": scenario.contacts.words()} if scenario.contacts else {}),
+        "Run": f"{counted(scenario.days, 'day')}, {_how(scenario)}",
     }
 
 
@@ -46,6 +46,12 @@ def surveillance(scenario: Scenario) -> dict[str, str]:
         "Reported, of the ill": _by_age(reporting["detection"], 100, "%"),
         "Delay to a report": _period(delay) if delay["days"] else "None",
     }
+
+
+def _how(scenario: Scenario) -> str:
+    if scenario.is_drawn:
+        return f"{counted(scenario.replicates, 'replicate')}, seed {scenario.seed}"
+    return "probabilistic model" + " with the backflow correction" * scenario.backflow_correction
 
 
 def _by_age(values: Any, scale: float = 1, unit: str = "") -> str:

@@ -13,6 +13,8 @@ def size_in_words(kind: str, estimate: dict[str, Any]) -> dict[str, str]:
     }
     if kind == Kind.FIT:
         return {"Runs, with the projection": f"{estimate['replicates']:,}", **time}
+    if kind == Kind.GRID:
+        return {"Runs": f"{estimate['replicates']:,}", **time}
     is_search = kind == Kind.SEARCH
     return {
         "Plans" if is_search else "Points": f"{estimate['points']:,}",

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from engine.analysis.headlines import LOSSES, median_and_range, money
+from engine.results.rankings import rankings
 from engine.results.wording import count
 
 _BY_AGE = {"ill": "Fall ill", "admissions": "Admissions", "deaths": "Deaths"}
@@ -33,6 +34,13 @@ def tables(summary: dict[str, Any]) -> dict[str, Table]:
     return {"age": _by_age(summary), "setting": _by_setting(summary), "costs": _costs(summary)}
 
 
+def ranked(summary: dict[str, Any]) -> list[Table]:
+    return [
+        Table(title, about, headings, [(name, list(map(Cell, cells))) for name, *cells in rows])
+        for title, about, headings, rows in rankings(summary)
+    ]
+
+
 def _by_age(summary: dict[str, Any]) -> Table:
     shown = {key: label for key, label in _BY_AGE.items() if summary["outcomes"][key]["mean"]}
 
@@ -43,7 +51,7 @@ def _by_age(summary: dict[str, Any]) -> Table:
 
     return Table(
         "By age",
-        "Medians, each with its range.",
+        "Medians, each with its range." * (summary["replicates"] > 1),
         ["Ages", "People", "Infections", "Attack rate", *shown.values()],
         [(band["ages"].replace("-", "–").capitalize(), cells(band)) for band in summary["by_age"]],
     )
@@ -77,7 +85,7 @@ def _costs(summary: dict[str, Any]) -> Table:
     figures += [(label, _cell(outcomes[key])) for key, label in LOSSES.items()]
     return Table(
         "Costs and losses",
-        "At the scenario’s prices. Medians need not add up.",
+        "At the scenario’s prices." + " Medians need not add up." * (summary["replicates"] > 1),
         ["Item", "Amount"],
         [(label, [cell]) for label, cell in figures],
     )

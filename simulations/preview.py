@@ -3,6 +3,7 @@
 import threading
 from typing import Any
 
+from engine.models.choosing import make_simulator
 from engine.models.network.solving import solve
 from engine.results import outcomes
 from simulations.scenarios import simulator_for
@@ -15,7 +16,9 @@ _one_at_a_time = threading.Lock()  # so that previews leave this process's threa
 def preview(values: Any) -> dict[str, Any]:
     """The first replicate that takes off, with a rough rate if none has been solved for yet."""
     simulator, _ = simulator_for(values, MOST_DAYS)
-    scenario = simulator.scenario
+    if not (scenario := simulator.scenario).is_drawn:  # its one pass is too slow to wait for
+        scenario = scenario.replace(model="network", backflow_correction=False)
+        simulator = make_simulator(scenario, simulator.population)
     with _one_at_a_time:
         simulator.use(solve(scenario, simulator.population, roughly=True))
         for replicate in range(1, _MOST_TRIES + 1):

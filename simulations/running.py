@@ -7,8 +7,8 @@ from typing import Any
 
 from django.utils import timezone
 
+from engine.models.choosing import AnySimulator, make_simulator
 from engine.models.network.model import Solution
-from engine.models.network.simulator import Simulator
 from engine.models.network.solving import solve
 from engine.results.results import Results
 from engine.results.tallies import Tallies
@@ -46,7 +46,8 @@ class RunWork:
         # Areas are summed over replicates, so the typical one is run again to see it alone.
         number = typical_replicate(results)
         simulator.use(solution)
-        store = prepare_to_store(job.run, results, simulator.run(range(number, number + 1)))
+        typical = tallies if len(tallies.replicates) == 1 else simulator.run([number])
+        store = prepare_to_store(job.run, results, typical)
 
         def store_and_finalize() -> None:
             store()
@@ -62,10 +63,12 @@ def _solution_in(arguments: dict[str, Any]) -> Solution | None:
     return Solution(*arguments["solution"]) if arguments["solution"] else None
 
 
-def _simulator_of(job: Job) -> Simulator:
+def _simulator_of(job: Job) -> AnySimulator:
     return _simulator(json.dumps(job.run.scenario), job.run.population.folder)
 
 
 @lru_cache(maxsize=1)  # a worker mostly takes several chunks of one run in a row
-def _simulator(scenario: str, population_folder: str) -> Simulator:
-    return Simulator(Scenario.from_dict(json.loads(scenario)), open_population(population_folder))
+def _simulator(scenario: str, population_folder: str) -> AnySimulator:
+    return make_simulator(
+        Scenario.from_dict(json.loads(scenario)), open_population(population_folder)
+    )

@@ -7,7 +7,7 @@ from typing import Any
 from django.core.files.uploadedfile import UploadedFile
 
 from engine.errors import InputError, Problem, suggestion
-from engine.models.network.simulator import Simulator
+from engine.models.choosing import AnySimulator, make_simulator
 from engine.scenario.scenario import Scenario
 from engine.schema.values import MAX_DAYS
 from engine.schema.yaml_text import MAX_CHARACTERS
@@ -15,7 +15,7 @@ from maps.models import Region
 from maps.storage import open_population
 
 
-def simulator_for(values: Any, most_days: int = MAX_DAYS) -> tuple[Simulator, Region]:
+def simulator_for(values: Any, most_days: int = MAX_DAYS) -> tuple[AnySimulator, Region]:
     scenario = Scenario.from_dict(values)
     regions = Region.built()
     region = regions.filter(slug=scenario.population).first()
@@ -24,7 +24,7 @@ def simulator_for(values: Any, most_days: int = MAX_DAYS) -> tuple[Simulator, Re
         raise InputError(Problem("population", f"Name one of this server's regions. {hint}"))
     if scenario.days > most_days:
         scenario = scenario.replace(days=most_days)
-    return Simulator(scenario, open_population(region.built_population.folder)), region
+    return make_simulator(scenario, open_population(region.built_population.folder)), region
 
 
 def checked(values: Any) -> tuple[Scenario, Region]:

@@ -29,7 +29,7 @@ def prepare_to_store(run: Run, results: Results, typical: Tallies) -> Callable[[
         run=run,
         tallies=replace(results.tallies, by_area={}).to_bytes(),
         curves={name: spread(counts) for name, counts in daily.items()},
-        typical=typical.to_bytes(),
+        typical=replace(typical, by_replicate={}).to_bytes(),
         totals={level: by_area.totals(results, level) for level in by_area.LEVELS},
         epicentres=_epicentres(results),
     )
@@ -133,7 +133,7 @@ def area_series(run: Run, series: str, *, is_typical: bool = False) -> dict[str,
     else:  # it is zero throughout
         sums = [[0] * (run.scenario["days"] + 1)] * len(codes)
     replicates = 1 if is_typical else run.scenario["replicates"]
-    return {"series": series, "replicates": replicates, "areas": codes, "sums": sums}
+    return {"series": series, "replicates": replicates, "areas": codes, "sums": sums} | _kind(run)
 
 
 def place_series(run: Run, series: str, *, is_typical: bool = False) -> dict[str, Any]:
@@ -146,4 +146,8 @@ def place_series(run: Run, series: str, *, is_typical: bool = False) -> dict[str
         "replicates": len(tallies.replicates),
         "places": [{"id": p["code"], "name": p["name"], "people": p["members"]} for p in places],
         "sums": pick_series(by_place, series, AREA_SERIES).tolist() if by_place else [],
-    }
+    } | _kind(run)
+
+
+def _kind(run: Run) -> dict[str, bool]:
+    return {"is_expected": run.scenario["model"] == "probabilistic"}

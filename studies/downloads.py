@@ -3,21 +3,25 @@
 import io
 import tempfile
 from pathlib import Path
+from typing import Any
 
 from django.http import FileResponse
 from django.utils.text import slugify
 
+from engine.analysis import grid
 from engine.analysis.fitting.files import write_projection
 from engine.analysis.study_files import write_table
 from jobs.control import BusyError
 from studies.models import Kind, Study
+
+_WRITERS: dict[str, Any] = {Kind.FIT: write_projection, Kind.GRID: grid.write_table}
 
 
 def table(study: Study) -> FileResponse:
     if study.report is None:
         raise BusyError("This study has no results, because it has not finished.")
     with tempfile.TemporaryDirectory() as folder:
-        write = write_projection if study.kind == Kind.FIT else write_table
+        write = _WRITERS.get(study.kind, write_table)
         write(study.report, path := Path(folder, "study.csv"))
         content = path.read_bytes()
     stem = slugify(study.scenario["name"], allow_unicode=True)[:60] or "simulation"

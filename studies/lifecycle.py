@@ -15,7 +15,7 @@ from engine.scenario.words import joined
 from jobs import control
 from simulations import lifecycle
 from simulations.models import Simulation
-from studies.models import AIMS, Kind, Study, population_of
+from studies.models import AIMS, FITS, Kind, Study, population_of
 from studies.questions import Question, estimate, prepared
 
 
@@ -60,12 +60,12 @@ def cancel(study: Study) -> None:
 
 def open_as_draft(owner: User, study: Study, point: int, once: str = "") -> Simulation:
     """A fit has one scenario to offer, whatever the point."""
-    if study.kind != Kind.FIT:
+    if study.kind not in FITS:
         values = prepared(Question.of(study)).scenario_at(point).to_dict()
     elif study.report is None:
         raise InputError("This fit has no estimates, because it has not finished.")
-    else:
-        values = study.report["fitted"]
+    elif (values := study.report["fitted"]) is None:
+        raise InputError("This fit has no estimates, because no pair of chances matched.")
     return lifecycle.create(owner, values, once, study.simulation)
 
 
@@ -73,6 +73,8 @@ def _title_of(question: Question) -> str:
     spec, scenario = json.loads(question.spec), Scenario.from_dict(json.loads(question.scenario))
     if question.kind == Kind.SEARCH:
         return f"Best plan: {AIMS[spec['aim']]}"
+    if question.kind == Kind.GRID:
+        return f"Small-world fit: a peak of {spec['peak']:,.0f} on day {spec['peak_day']}"
     if question.kind == Kind.FIT:
         return f"Fit: {joined(label(key, scenario) for key in spec['vary'])}"
     return f"Sweep: {' × '.join(label(key, scenario) for key in spec['vary'])}"

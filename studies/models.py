@@ -18,6 +18,10 @@ class Kind(models.TextChoices):
     SWEEP = "sweep", "Sweep"
     SEARCH = "search", "Best plan"
     FIT = "fit", "Fit"
+    GRID = "grid", "Small-world fit"
+
+
+FITS = (Kind.FIT, Kind.GRID)  # each ends in one scenario
 
 
 class Study(models.Model):

@@ -6,6 +6,7 @@ import threading
 from functools import lru_cache
 from typing import Any, NamedTuple
 
+from engine.analysis import grid
 from engine.analysis import study as engine
 from engine.analysis.fitting import fit
 from engine.analysis.search import Search
@@ -16,12 +17,13 @@ from jobs import workers
 from maps.storage import open_population
 from observations import store
 from simulations.models import Simulation
-from studies.models import Kind, Study, population_of
+from studies.models import FITS, Kind, Study, population_of
 
-SPECS: dict[str, type[Sweep | Search | fit.Fit]] = {
+SPECS: dict[str, type[Sweep | Search | fit.Fit | grid.Grid]] = {
     Kind.SWEEP: Sweep,
     Kind.SEARCH: Search,
     Kind.FIT: fit.Fit,
+    Kind.GRID: grid.Grid,
 }
 NO_OBSERVATIONS = "This simulation has no observed cases. Upload some first."
 OTHER_OBSERVATIONS = "The observed cases were replaced or deleted meanwhile. Start the fit again."
@@ -42,8 +44,8 @@ class Question(NamedTuple):
         cls, simulation: Simulation, kind: str, spec: Any, replicates: Any = None
     ) -> "Question":
         scenario = Scenario.from_dict(simulation.scenario)
-        if replicates is not None and kind == Kind.FIT:
-            raise InputError(Problem("replicates", "A fit has none. Give `runs` in its spec."))
+        if replicates is not None and kind in FITS:
+            raise InputError(Problem("replicates", "A fit has none. Its spec gives its size."))
         if replicates is not None:
             scenario = scenario.replace(replicates=replicates)
         spec = SPECS[kind].checked(spec).model_dump(mode="json")
@@ -81,7 +83,7 @@ def prepared(question: Question) -> engine.Study:
 
 
 def limits_of(kind: str) -> str:
-    return fit.LIMITS if kind == Kind.FIT else engine.LIMITS
+    return {Kind.FIT: fit.LIMITS, Kind.GRID: grid.LIMITS}.get(Kind(kind), engine.LIMITS)
 
 
 def estimate(question: Question) -> dict[str, Any]:

@@ -32,7 +32,8 @@ class QuestionSerializer(_AboutSimulation):
     kind = serializers.ChoiceField(Kind.choices)
     spec = ObjectField(
         help_text="A sweep has `vary` and `outcome`. A search has `aim`, `optional`, `vary`, "
-        "`budget`, `doses` and `courses`. A fit has `vary` and `runs`."
+        "`budget`, `doses` and `courses`. A fit has `vary` and `runs`. A grid has `peak`, "
+        "`peak_day`, `series`, `peak_within`, `days_within` and `steps`."
     )
 
 

@@ -91,6 +91,7 @@ class SourcesForm(_FilesForm):
         {
             "default": "Homes, schools, work, care, transit and neighbourhoods",
             "paper": "Homes, schools and random adults (the 2013 paper)",
+            "small-world": "Four neighbours on a lattice, and jumps to anybody (small world)",
         },
     )
     profile = _select(

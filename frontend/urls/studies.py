@@ -7,6 +7,7 @@ urlpatterns = [
     path("simulations/<int:pk>/sweep/", asking.ask, {"kind": Kind.SWEEP}, name="sweep"),
     path("simulations/<int:pk>/best-plan/", asking.ask, {"kind": Kind.SEARCH}, name="best-plan"),
     path("simulations/<int:pk>/fit/", asking.ask, {"kind": Kind.FIT}, name="fit"),
+    path("simulations/<int:pk>/grid/", asking.ask, {"kind": Kind.GRID}, name="grid"),
     path("simulations/<int:pk>/delay/", asking.delay_size, name="delay-size"),
     path("simulations/<int:pk>/delay/<int:measure>/", asking.delay, name="delay"),
     path("studies/<int:pk>/", studies.show, name="study"),

@@ -14,6 +14,7 @@ from engine.errors import InputError
 from engine.scenario.scenario import Scenario
 from frontend.forms.studies.base import StudyForm
 from frontend.forms.studies.fit import FitForm
+from frontend.forms.studies.grid import GridForm
 from frontend.forms.studies.search import SearchForm
 from frontend.forms.studies.sweep import SweepForm
 from frontend.study_size import size_in_a_sentence, size_in_words
@@ -21,7 +22,7 @@ from jobs.control import QueueDownError
 from simulations import access
 from simulations.access import Right
 from simulations.models import Simulation
-from studies import lifecycle, questions
+from studies import lifecycle, peaks, questions
 from studies.models import Kind, population_of
 from studies.questions import Question
 
@@ -29,6 +30,7 @@ _FORMS: dict[str, type[StudyForm]] = {
     Kind.SWEEP: SweepForm,
     Kind.SEARCH: SearchForm,
     Kind.FIT: FitForm,
+    Kind.GRID: GridForm,
 }
 
 
@@ -36,6 +38,8 @@ def ask(request: HttpRequest, pk: int, kind: str) -> HttpResponse:
     user = user_of(request)
     simulation = access.simulation_for(user, Right.COPY, pk)
     form = _FORMS[kind](Scenario.from_dict(simulation.scenario), request.POST or None)
+    if isinstance(form, GridForm):
+        form.offer(peaks.on_offer(user, simulation))
     context: dict[str, Any] = {"simulation": simulation, "form": form}
     context["limits"] = questions.limits_of(kind)
     if form.is_valid():

@@ -131,7 +131,7 @@ def _save(request: HttpRequest, form: ScenarioForm, draft: Simulation | None) ->
         with suppress(lifecycle.WrongStatusError, QueueDownError):
             lifecycle.ACTIONS[action](draft)
         return redirect("simulation", draft.pk)
-    if action in ("observed", "sweep", "best-plan", "fit"):
+    if action in ("observed", "sweep", "best-plan", "fit", "grid"):
         return redirect(action, draft.pk)
     if delay := re.fullmatch(r"delay:(\d{1,4})", action or "", re.ASCII):
         return redirect("delay", draft.pk, int(delay[1]))

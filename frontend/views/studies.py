@@ -10,7 +10,9 @@ from django.views.decorators.http import require_POST
 from django_htmx.http import HttpResponseClientRefresh
 
 from accounts.authentication import user_of
+from engine.analysis.grid import VERDICTS
 from engine.errors import InputError
+from engine.population.build.small_world import JUMPS
 from engine.scenario.scenario import Scenario
 from frontend import fit_wording, study_wording
 from frontend.study_size import size_in_words
@@ -20,16 +22,18 @@ from observations.store import uploaded_at
 from simulations.access import Right, may
 from simulations.models import Simulation
 from studies import access, lifecycle
-from studies.models import Kind
+from studies.models import Kind, population_of
 
 
 def studies_context(request: HttpRequest, simulation: Simulation) -> dict[str, Any]:
     """For a simulation's own page."""
     studies = access.visible(user_of(request)).filter(simulation=simulation)
     measures = Scenario.from_dict(simulation.scenario).measures
+    layers = population_of(simulation).description["layers"]
     return {
         "studies": studies.defer("report", "scenario"),
         "can_be_fitted": uploaded_at(simulation.pk) is not None,
+        "is_small_world": JUMPS in [each["name"] for each in layers],
         "delays": [(each.sentence(), not each.is_before_outbreak) for each in measures],
     }
 
@@ -51,9 +55,20 @@ def show(request: HttpRequest, pk: int) -> HttpResponse:
         context |= study_wording.sweep(study.report, request.GET.get("outcome", ""))
     elif study.kind == Kind.FIT:
         context |= fit_wording.fit(study, study.report)
+    elif study.kind == Kind.GRID:
+        context |= {"verdicts": VERDICTS, "cells": _cells(study.report)}
     else:
         context |= study_wording.search(study.report)
     return render(request, f"frontend/studies/{study.kind}.html", context)
+
+
+def _cells(report: dict[str, Any]) -> dict[str, str]:
+    """For each verdict, an SVG path of its squares. The first row is at the foot."""
+    paths = dict.fromkeys(VERDICTS, "")
+    for y, row in enumerate(report["verdicts"][::-1]):
+        for x, verdict in enumerate(row):
+            paths[verdict] += f"M{x} {y}h1v1h-1z"
+    return paths
 
 
 def progress(request: HttpRequest, pk: int) -> HttpResponse:

@@ -28,7 +28,12 @@ class Migration(migrations.Migration):
                 (
                     "kind",
                     models.CharField(
-                        choices=[("sweep", "Sweep"), ("search", "Best plan"), ("fit", "Fit")],
+                        choices=[
+                            ("sweep", "Sweep"),
+                            ("search", "Best plan"),
+                            ("fit", "Fit"),
+                            ("grid", "Small-world fit"),
+                        ],
                         max_length=10,
                     ),
                 ),

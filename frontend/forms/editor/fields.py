@@ -16,9 +16,11 @@ WAYS = {
     "probability_per_day": "Probability per 24 hours of contact",
     "probability_per_hour": "Probability per hour of contact",
     "rate_per_hour": "Rate per hour of contact",
+    "probability_per_contact": "Probability per contact",
 }
 _DISEASES = {"": "Custom disease"} | {name: preset.title for name, preset in PRESETS.items()}
 _DISTRIBUTIONS = {name: name.capitalize() for name in get_args(Distribution)}
+_MODELS = {"network": "Network", "probabilistic": "Probabilistic"}
 _STATES = {"infectious": "Infectious", "exposed": "Exposed, not yet infectious"}
 _PRICES = {
     "dose": ("Vaccine dose", "Infectious Diseases and Therapy, 2015"),
@@ -90,7 +92,25 @@ def start_fields() -> dict[str, KeyField]:
 def advanced_fields() -> dict[str, dict[str, KeyField]]:
     """By heading."""
     beds = "Left empty, it is assumed from the region’s hospitals."
+    contacts = "Only where spread is given as a probability per contact."
     return {
+        "Model": {
+            "model": KeyField(
+                "model",
+                "Model",
+                choices=_MODELS,
+                help_text="The probabilistic one gives a smooth map of risk, and ranks people and "
+                "places. It has no ranges, and no measures but closing or reducing whole layers.",
+            ),
+            "backflow": KeyField(
+                "backflow_correction",
+                "Backflow correction",
+                choices={"false": "Off", "true": "On"},
+                help_text="For the probabilistic model. It is more exact, and slower.",
+            ),
+            "contacts_per_day": KeyField("contacts.per_day", "Contacts a day", help_text=contacts),
+            "contacts_per_hour": KeyField("contacts.per_hour", "Or contacts an hour"),
+        },
         "Chance": {
             "replicates": KeyField(
                 "replicates", "Replicates", help_text="Repeats with different luck give the ranges."

@@ -188,6 +188,8 @@ class ScenarioForm(forms.Form):
         for position, card in enumerate(self.cards, 1):
             if is_within(key, section := f"measures[{position}]"):
                 return card.field_of(key.removeprefix(section).lstrip("."))
+        if key == "contacts":
+            return "contacts_per_day"
         if is_within(key, self._campaign_key):
             return self.table.cell("effect" if key.endswith("efficacy") else "doses")
         if is_within(key, "disease.transmission") and self["way"].value() != fields.BY_AGE_TABLE:

@@ -3,7 +3,7 @@ from studies.questions import Question
 from tests.simid.routes import EDITORS, MANAGERS, OWNER, USERS, VIEWERS, routes
 
 ROUTES = {
-    **routes("sweep best-plan fit delay delay-size", GET_POST=EDITORS),
+    **routes("sweep best-plan fit grid delay delay-size", GET_POST=EDITORS),
     **routes("study-draft api:study-draft", POST=EDITORS),
     **routes("study study-progress", GET_POST=VIEWERS),
     **routes("cancel-study api:study-cancel", POST=OWNER),

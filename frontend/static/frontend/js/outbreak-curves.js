@@ -76,7 +76,8 @@ export class OutbreakCurves {
       const [rate, count, of] = [rates[day], counts[day], people].map(formatNumber);
       return isRate ? [rate, `per 100,000 · ${count} of ${of} people`] : [count, `of ${of} people · ${rate} per 100,000`];
     };
-    const what = view.of === "typical" ? "Typical outbreak" : "Mean of replicates";
+    const mean = this.#results.summary.model === "probabilistic" ? "Expected" : "Mean of replicates";
+    const what = view.of === "typical" ? "Typical outbreak" : mean;
     const line = people ? (isRate ? rates : counts) : Array.from(counts, () => null);
     return { line, keys: [key("line", isRate ? `${what}, per 100,000` : what)] };
   }

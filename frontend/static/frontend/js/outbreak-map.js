@@ -36,7 +36,7 @@ export class OutbreakMap {
     const [areas, groups] = ["areas", "groups"].map((name) => this.#geography[name].features.map((each) => each.properties));
     const { units, sums } = level === "groups" ? grouped(areas, series.sums, groups) : { units: areas, sums: series.sums };
     const people = units.map((unit) => unit.people);
-    const isMean = series.replicates > 1;
+    const isMean = series.replicates > 1 || series.is_expected;
     this.#units = units;
     this.#values = areaValues({ ...series, sums }, people, cumulative);
     this.#arrivals = key === "arrival" ? this.#values.counts.map((row, n) => (people[n] ? arrivalDay(row) : NaN)) : null;

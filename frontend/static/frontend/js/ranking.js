@@ -24,7 +24,7 @@ export class Ranking {
     this.#units = series.places ?? this.#areas;
     this.#counts = areaValues(series, this.#units.map((unit) => unit.people), cumulative).counts;
     this.#most = Math.max(...this.#counts.map((row) => Math.max(...row))) || 1;
-    this.#note.textContent = series.replicates > 1 ? "Means over replicates." : "One outbreak.";
+    this.#note.textContent = series.is_expected ? "Expected numbers." : series.replicates > 1 ? "Means over replicates." : "One outbreak.";
     const some = this.#units.length > ROWS ? `the top ${ROWS} of ${formatNumber(this.#units.length)}` : "by";
     this.#title = `${label}, ${some} ${series.places ? "place" : "area"}${this.#units.length > ROWS ? "s" : ""}`;
   }
