@@ -5,8 +5,20 @@ import tempfile
 from importlib import import_module
 from pathlib import Path
 
-BENCHMARKS = ("replicate", "response", "worker", "preview", "building", "map")
-BENCHMARKS += ("plans", "sweep", "fitting", "exercise")
+BENCHMARKS = [
+    "replicate",
+    "response",
+    "worker",
+    "preview",
+    "building",
+    "map",
+    "plans",
+    "sweep",
+    "fitting",
+    "exercise",
+    "probabilistic",
+    "small_world",
+]
 
 all_met = True
 print("| Work | Measured | Target |\n| --- | --- | --- |")
