@@ -2,6 +2,7 @@
 
 import datetime
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,10 +12,12 @@ from scipy import stats
 from benchmarks.measuring import Row
 from engine import Population, Scenario, build_population, simulate
 from engine.analysis.fitting.fit import Fit
+from engine.analysis.study import Done, Study
 from engine.observed.counts import Observed
+from engine.parallel import in_processes
 from tests.samples import write_areas
 
-_TRUTHS, _RUNS, _DAYS, _AREAS, _PEOPLE = 60, 400, 35, 10, 100
+_TRUTHS, _RUNS, _DAYS, _AREAS, _PEOPLE = 60, 400, 28, 10, 50
 _START = datetime.date(2027, 1, 11)
 _RANGES = {"rate": (0.006, 0.016), "detection": (0.2, 0.9)}
 _INTERVALS = {0.5: ("lower_quartile", "upper_quartile"), 0.95: ("low", "high")}
@@ -25,7 +28,7 @@ def measure(scratch: Path) -> Iterator[Row]:
     village = build_population(write_areas(scratch / "village.geojson", areas))
     lows, highs = np.array(list(_RANGES.values())).T
     truths = np.random.default_rng(1).uniform(lows, highs, (_TRUTHS, len(_RANGES)))
-    reports = [_fit(village, truth, seed) for seed, truth in enumerate(truths.tolist(), 1)]
+    reports = _reports([_study(village, each, n) for n, each in enumerate(truths.tolist(), 1)])
     for claimed, (low, high) in _INTERVALS.items():
         held = np.array(
             [
@@ -69,10 +72,23 @@ def _scenario(rate: float, detection: float, seed: int) -> Scenario:
     return Scenario.from_dict({"disease": disease, "seed": seed, **keys})
 
 
-def _fit(village: Population, truth: list[float], seed: int) -> dict[str, Any]:
-    """The outbreak has luck that no run of the fit shares."""
-    tallies = simulate(_scenario(truth[0], truth[1], _TRUTHS + seed), village).tallies
+def _study(village: Population, truth: list[float], seed: int) -> Study:
+    """Of an outbreak whose luck no run of the fit shares."""
+    tallies = simulate(_scenario(truth[0], truth[1], 1 + seed), village).tallies
     by_area = tallies.by_area["new_reported"][:, 1:].astype(np.float64)
     observed = Observed("cases", _START, 1, by_area.sum(axis=0), by_area)
-    fit = Fit.checked({"vary": _RANGES, "runs": _RUNS})
-    return fit.to(observed, _scenario(0, 1, seed), village).run_all()
+    return Fit.checked({"vary": _RANGES, "runs": _RUNS}).to(observed, _scenario(0, 1, 1), village)
+
+
+def _reports(studies: list[Study]) -> list[dict[str, Any]]:
+    """The first round does not depend on the observations, so it is run once for all."""
+    first = [(trial, studies[0].run(trial)) for trial in studies[0].next_trials([])]
+    with in_processes(partial(_finish, studies, first), 2) as finish_each:
+        return list(finish_each(range(len(studies))))
+
+
+def _finish(studies: list[Study], first: Done, number: int) -> dict[str, Any]:
+    study, done = studies[number], list(first)
+    while trials := study.next_trials(done):
+        done += [(trial, study.run(trial)) for trial in trials]
+    return study.report(done)

@@ -1,9 +1,12 @@
 """When each layer meets, and how transmission changes through the run."""
 
+from functools import lru_cache
+
 import numpy as np
 from numpy.typing import NDArray
 
 from engine.errors import InputError, Problem
+from engine.population.parts import MAX_LAYERS, Layer
 from engine.population.population import Population
 from engine.scenario import lookup
 from engine.scenario.layers import POOL_KEYS, LayerSettings
@@ -20,16 +23,12 @@ def layer_settings(scenario: Scenario, population: Population) -> list[LayerSett
         if (keys := given.given(*POOL_KEYS)) and number not in population.pools.layer:
             message = "This is for a pool, such as transit, and this layer has none. Remove it."
             raise InputError(Problem(f"layers.{name}.{keys[0]}", message))
-    settings = []
-    for layer in population.layers:
-        given = scenario.layers.get(layer.name, LayerSettings())
-        usual = {
-            "hours_per_day": layer.hours_per_day,
-            "weekdays_only": layer.weekdays_only,
-            "is_home": layer.name == "household",
-        }
-        missing = {key: value for key, value in usual.items() if getattr(given, key) is None}
-        settings.append(given.model_copy(update=missing))
+    settings = [
+        _filled(scenario.layers[layer.name], layer)
+        if layer.name in scenario.layers
+        else _own(layer)
+        for layer in population.layers
+    ]
     for number in np.unique(population.pools.layer).tolist() if scenario.contacts else ():
         if settings[number].usual_hours and settings[number].jumps_per_day is None:
             name = population.layers[number].name
@@ -39,6 +38,20 @@ def layer_settings(scenario: Scenario, population: Population) -> list[LayerSett
             )
             raise InputError(Problem("contacts", message))
     return settings
+
+
+@lru_cache(maxsize=MAX_LAYERS)  # a fit sets up thousands of runs
+def _own(layer: Layer) -> LayerSettings:
+    return _filled(LayerSettings(), layer)
+
+
+def _filled(given: LayerSettings, layer: Layer) -> LayerSettings:
+    usual = {
+        "hours_per_day": layer.hours_per_day,
+        "weekdays_only": layer.weekdays_only,
+        "is_home": layer.name == "household",
+    }
+    return given.model_copy(update={k: v for k, v in usual.items() if getattr(given, k) is None})
 
 
 def daily_hours(scenario: Scenario, layers: list[LayerSettings]) -> NDArray[np.float64]:

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator, Mapping
-from copy import deepcopy
 from typing import Any
 
 _STEP = re.compile(r"\[(\d{1,9})\]|([^.\[\]]+)")
@@ -27,7 +26,7 @@ def leaves(values: Any, key: str = "") -> Iterator[tuple[str, Any]]:
 
 def with_values(values: dict[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
     """A changed copy. Raises `LookupError` with a key that leads nowhere."""
-    values = deepcopy(values)
+    values = _copied(values)
     for key, value in changes.items():
         *way, last = steps(key) or [""]
         inner: Any = values
@@ -37,6 +36,13 @@ def with_values(values: dict[str, Any], changes: Mapping[str, Any]) -> dict[str,
         _require_room(inner, last, key)
         inner[last] = value
     return values
+
+
+def _copied(values: Any) -> Any:
+    """Several times as fast as `deepcopy`."""
+    if isinstance(values, dict):
+        return {name: _copied(inner) for name, inner in values.items()}
+    return list(map(_copied, values)) if isinstance(values, list) else values
 
 
 def _require_room(inner: Any, step: int | str, key: str) -> None:

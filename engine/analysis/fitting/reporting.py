@@ -1,4 +1,4 @@
-"""What a fit found. It holds none of the observed counts, so that it can be stored in the clear."""
+"""What a fit found. It is stored in the clear, so it holds no observed count by date or area."""
 
 from collections.abc import Iterator
 from typing import Any
