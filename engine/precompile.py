@@ -34,7 +34,7 @@ def precompile() -> None:
     with tempfile.TemporaryDirectory() as folder:
         ring = Path(folder, "ring.csv")
         ring.write_text("source,target\n" + "".join(f"{n},{(n + 1) % 99}\n" for n in range(99)))
-        for values in (_SCENARIO, _WITH_MEASURES):
+        for values in (_SCENARIO, _WITH_MEASURES, _SCENARIO | {"model": "probabilistic"}):
             simulate(Scenario.from_dict(values), import_population(ring))
         area = Path(folder, "area.geojson")
         area.write_text(json.dumps(_AREA))

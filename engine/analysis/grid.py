@@ -115,7 +115,7 @@ class _GridStudy(Study):
         self._runner = Simulator(self.scenario_at(0), population)
 
     def _values_with(self, neighbour: float, jump: float) -> dict[str, Any]:
-        values = self.scenario.to_dict() | {"contacts": None}
+        values: dict[str, Any] = self.scenario.to_dict() | {"contacts": None}
         values["disease"]["transmission"] = {"probability_per_day": neighbour}
         values["layers"][JUMPS] = {"jumps_per_day": jump}
         return values | {"name": f"{self.scenario.name[:150]} ({neighbour:.3g}, {jump:.3g})"}

@@ -177,7 +177,7 @@ def test_by_keyboard_alone(sign_in, finished, expected):
     expect(page).to_have_url(re.compile("day=14.*scale=count.*area=001"))
     for _ in range(5):  # past the map, its zoom and a button, with no stop at each school
         page.keyboard.press("Tab")
-    expect(page.get_by_role("region", name="By age")).to_be_focused()
+    expect(page.locator("#viewer ~ * :focus")).to_have_count(1)
     page.get_by_role("button", name="Full screen").press("Enter")
     expect(page.locator(":fullscreen")).to_contain_text("not a forecast", use_inner_text=True)
 

@@ -37,6 +37,8 @@ def test_its_figures_are_those_of_runs_with_without_and_a_week_earlier(town):
             values = plan[name] - (less[name] if less else 0)
             margin = stats.t.ppf(0.975, 3) * np.std(values, ddof=1) / 2
             expected = [values.mean() + side * margin for side in (0, -1, 1)]
+            if not less:  # a count cannot be negative, though a difference can
+                expected = np.maximum(expected, 0)
             assert [estimates[name][end] for end in ("mean", "low", "high")] == pytest.approx(
                 expected, rel=1e-5
             )

@@ -11,14 +11,18 @@ from simulations import lifecycle
 from tests.observations.uploading import upload
 
 
-def everything_stored(settings):
+def files_in(settings):
+    return {path for path in settings.DATA_DIR.rglob("*") if path.is_file()}
+
+
+def everything_stored(files):
     content = []
     with connection.cursor() as cursor:
         for table in connection.introspection.table_names():
             if table not in ("maps_area", "maps_place", "spatial_ref_sys"):  # the region's names
                 cursor.execute(f'SELECT * FROM "{table}"')
                 content += [cell for row in cursor.fetchall() for cell in row]
-    content += [path.read_bytes() for path in settings.DATA_DIR.rglob("*") if path.is_file()]
+    content += [path.read_bytes() for path in files]
     return b"".join(
         bytes(each) if isinstance(each, bytes | memoryview) else str(each).encode()
         for each in content
@@ -26,8 +30,10 @@ def everything_stored(settings):
 
 
 def test_only_what_is_needed_is_kept_and_none_of_it_in_the_clear(draft, settings):
+    of_other_tests = files_in(settings)
     upload(draft)
-    kept, stored = Observations.objects.get().records, everything_stored(settings)
+    kept = Observations.objects.get().records
+    stored = everything_stored(files_in(settings) - of_other_tests)
     needed = [b"Farawayville", b"Mill Lane", b"739993", b"56-75"]  # 739993 is 12 January 2027
     assert all(each in kept for each in needed)
     assert not any(each in kept for each in (b"Zebedee", b"asthma", b"68"))
