@@ -30,10 +30,11 @@ def measure(scratch: Path) -> Iterator[Row]:
     seconds, _ = simid("grid", scratch / "smallpox.yaml", *options)
     report = json.loads((scratch / "grid" / "grid.json").read_text())
     neighbour, jump = (each["mean"] for each in report["estimates"].values())
+    run = sum(verdict != "not_run" for row in report["verdicts"] for verdict in row)
     yield Row(
         "The small world's 50 × 50 grid on 1,400,000 people, on two cores",
-        f"{seconds / 60:.1f} minutes; {report['matches']} pairs match, and average {neighbour:.2f} "
-        f"and {jump:.2f} for a true {_NEIGHBOUR} and {_JUMP}",
+        f"{seconds / 60:.1f} minutes, running {run:,} pairs; {report['matches']} match, and average "
+        f"{neighbour:.2f} and {jump:.2f} for a true {_NEIGHBOUR} and {_JUMP}",
         "under 10 minutes",
         seconds < 600,
     )

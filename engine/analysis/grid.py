@@ -1,6 +1,7 @@
-"""The small-world paper's fit: try every pair of chances, and average those that match a peak."""
+"""The small-world paper's fit: try a grid of two chances, and average those that match a peak."""
 
 import time
+from bisect import bisect_left
 from itertools import chain, product
 from pathlib import Path
 from statistics import fmean
@@ -31,9 +32,10 @@ VERDICTS = {
     "too_early": "Too early",
     "too_late": "Too late",
     "too_low_or_late": "Too low, or later still",
+    "not_run": "Not run: fewer jumps were too high",
 }
-MATCH, TOO_HIGH, TOO_EARLY, TOO_LATE, TOO_LOW_OR_LATE = range(len(VERDICTS))
-_RUNS_IN_A_TRIAL = 10
+MATCH, TOO_HIGH, TOO_EARLY, TOO_LATE, TOO_LOW_OR_LATE, NOT_RUN = range(len(VERDICTS))
+_ENOUGH_TOO_HIGH = [TOO_HIGH] * 3  # one alone may be luck
 _GROWTH_BETWEEN_LOOKS = 1.03
 
 
@@ -46,6 +48,8 @@ class Grid(Section):
     days_within: Delay = 2
     steps: Annotated[int, Number(2, 100, "a whole number", whole=True)] = 50
     """Values of each chance, evenly spaced up to 1."""
+    every_pair: bool = False
+    """Whether to go on to more jumps after three pairs in a row were too high."""
 
     def on(self, scenario: Scenario, population: Population) -> Study:
         return _GridStudy(self, scenario, population)
@@ -121,20 +125,32 @@ class _GridStudy(Study):
         return values | {"name": f"{self.scenario.name[:150]} ({neighbour:.3g}, {jump:.3g})"}
 
     def next_trials(self, done: Done) -> list[Trial]:
-        """A trial's replicates are points, counted from 1."""
-        numbers = np.arange(1, self.points + 1)
-        pieces = np.array_split(numbers, -(-self.points // _RUNS_IN_A_TRIAL))
-        return [] if done else [Trial(0, piece.tolist()) for piece in pieces]
+        """A trial's replicates are the points of one row, counted from 1."""
+        rows = np.arange(1, self.points + 1).reshape(self._grid.steps, -1)
+        return [] if done else [Trial(0, row) for row in rows.tolist()]
 
     def run(self, trial: Trial) -> Counts:
-        return {"verdict": [self._judge(number - 1) for number in trial.replicates]}
+        verdicts: list[float] = []
+        for number in trial.replicates:
+            if verdicts[-len(_ENOUGH_TOO_HIGH) :] == _ENOUGH_TOO_HIGH and not self._grid.every_pair:
+                break
+            verdicts.append(self._judge(number - 1))
+        return {"verdict": verdicts + [NOT_RUN] * (len(trial.replicates) - len(verdicts))}
 
     def estimate(self, workers: int = 1) -> float:
+        """From the runs that find where a middle row becomes too high."""
         self._runner.warm_up()
-        began, sample = time.perf_counter(), (0.12, 0.37, 0.62, 0.87)
-        for share in sample:
-            self._judge(int(share * self.points))
-        return (time.perf_counter() - began) / len(sample) * self.points / workers
+        steps, seconds = self._grid.steps, []
+
+        def is_too_high(point: int) -> bool:
+            began, verdict = time.perf_counter(), self._judge(point)
+            seconds.append(time.perf_counter() - began)
+            return verdict == TOO_HIGH
+
+        first = steps // 2 * steps
+        runs = bisect_left(range(first, first + steps), True, key=is_too_high)
+        runs = steps if self._grid.every_pair else min(runs + len(_ENOUGH_TOO_HIGH), steps)
+        return fmean(seconds) * runs * steps / workers
 
     def report(self, done: Done) -> dict[str, Any]:
         verdicts = np.array([each for _, counts in done for each in counts["verdict"]], np.int64)

@@ -9,7 +9,7 @@ from simid.cli import options
 from simid.cli.observed import reading_options
 from simid.cli.studies import estimate_option, out_option, scenario_argument
 
-_OF_THE_GRID = ("peak", "peak_day", "peak_within", "days_within", "steps")
+_OF_THE_GRID = ("peak", "peak_day", "peak_within", "days_within", "steps", "every_pair")
 
 
 @click.command()
@@ -25,6 +25,7 @@ _OF_THE_GRID = ("peak", "peak_day", "peak_within", "days_within", "steps")
 @click.option("--peak-within", metavar="SHARE", help="The margin in height.  [default: 5%]")
 @click.option("--days-within", metavar="N", help="The margin in days.  [default: 2]")
 @click.option("--steps", metavar="N", help="Values of each chance.  [default: 50]")
+@click.option("--every-pair", is_flag=True, help="Run even those beyond three that were too high.")
 @out_option
 @options.workers
 @estimate_option
@@ -58,9 +59,9 @@ def grid(
             click.echo(note, err=True)
         given |= peak_of_observed(observed, scenario)
     study = Grid.checked(given).on(scenario, population)
-    click.echo(f"{study.size:,} runs: {duration(study.estimate(workers))}.", err=not estimate)
+    click.echo(f"{study.size:,} pairs: {duration(study.estimate(workers))}.", err=not estimate)
     if not estimate:
-        with options.progress_bar(study.size, "Simulating", "runs") as bar:
+        with options.progress_bar(study.size, "Simulating", "pairs") as bar:
             report = carry_out_grid(study, out, workers, bar.update)
         click.echo("\n".join([*report["findings"], report["caveat"], f"Results are in {out}"]))
 

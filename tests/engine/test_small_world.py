@@ -48,7 +48,7 @@ def test_leaving_a_run_early_never_changes_its_verdict():
     grid = Grid.checked(
         {"peak": 560, "peak_day": 62, "steps": 8, "peak_within": 0.1, "days_within": 5}
     )
-    study = grid.on(smallpox(), world)
+    study = grid.model_copy(update={"every_pair": True}).on(smallpox(), world)
     verdicts = [each for row in study.run_all()["verdicts"] for each in row]
     for point, verdict in enumerate(verdicts):
         curve = Simulator(study.scenario_at(point), world).run([point + 1]).by_age["infectious"]
@@ -56,6 +56,9 @@ def test_leaving_a_run_early_never_changes_its_verdict():
         assert (verdict == "match") == (504 <= height <= 616 and 57 <= day <= 67)
         assert verdict != "too_high" or height > 616
     assert {"match", "too_high", "too_low_or_late"} <= set(verdicts) <= set(VERDICTS)
+    quicker = [each for row in grid.on(smallpox(), world).run_all()["verdicts"] for each in row]
+    differing = {pair for pair in zip(quicker, verdicts, strict=True) if len(set(pair)) > 1}
+    assert differing == {("not_run", "too_high")}
 
 
 def test_the_grid_recovers_a_smallpox_curve(tmp_path, monkeypatch):

@@ -21,7 +21,15 @@ class GridForm(StudyForm):
             "peak_within": KeyField("", "Height within", initial=f"{usual['peak_within']:.0%}"),
             "days_within": KeyField("", "Day within", unit="days", initial=usual["days_within"]),
             "steps": KeyField(
-                "", "Steps for each chance", initial=usual["steps"], help_text="50 make 2,500 runs."
+                "",
+                "Steps for each chance",
+                initial=usual["steps"],
+                help_text="50 make 2,500 pairs.",
+            ),
+            "every_pair": KeyField(
+                "",
+                "After three pairs in a row are too high",
+                choices={"": "Leave out those with more jumps", "true": "Run every pair"},
             ),
         }
         self.offer({})
@@ -39,7 +47,8 @@ class GridForm(StudyForm):
 
     def clean(self) -> dict[str, Any]:
         typed = self.cleaned_data
-        self.spec = {name: typed[name] for name in (*_TYPED, *_MARGINS) if typed.get(name)}
+        names = (*_TYPED, *_MARGINS, "every_pair")
+        self.spec = {name: typed[name] for name in names if typed.get(name)}
         if typed.get("like") and any(typed.get(name) for name in _TYPED):
             self.add_error("like", "Choose a curve or give a peak, not both.")
         elif typed.get("like") in self._peaks:
