@@ -8,12 +8,14 @@ from engine.errors import InputError
 if TYPE_CHECKING:
     from engine.analysis.comparison import Comparison
     from engine.answers import compare, fit, search, sweep
+    from engine.epigrass.converting import read_epigrass
     from engine.observed.reading import read_observed
     from engine.observed.starting import start_from
     from engine.population.build.builder import build_population
     from engine.population.exporting import export_population, to_networkx
     from engine.population.importing.importer import import_population
     from engine.population.population import Population
+    from engine.population.sites.importer import import_sites
     from engine.results.results import Results
     from engine.scenario.scenario import Scenario
     from engine.simulation import daily_chances, simulate
@@ -30,6 +32,8 @@ __all__ = [
     "export_population",
     "fit",
     "import_population",
+    "import_sites",
+    "read_epigrass",
     "read_observed",
     "search",
     "simulate",
@@ -48,6 +52,8 @@ _HOMES = {
     "build_population": "population.build.builder",
     "export_population": "population.exporting",
     "import_population": "population.importing.importer",
+    "import_sites": "population.sites.importer",
+    "read_epigrass": "epigrass.converting",
     "read_observed": "observed.reading",
     "daily_chances": "simulation",
     "simulate": "simulation",

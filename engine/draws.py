@@ -48,6 +48,8 @@ class Draw(IntEnum):
     VACCINE_TAKE = 27
     TIME_OF_DEATH = 28
     UNCERTAIN_INPUT = 29
+    NEW_CASES = 30
+    TRAVELLERS = 31
 
 
 @hot

@@ -23,6 +23,12 @@ _WITH_MEASURES = {
         {"kind": "vaccinate", "efficacy": 1},
     ],
 }
+_OF_TOWNS = {
+    "model": "metapopulation",
+    "days": 1,
+    "compartments": {"type": "SIR", "values": {"beta": 1, "r": 1}, "new_cases": "poisson"},
+    "index_cases": [{"count": 1}],
+}
 _AREA = {
     "type": "Feature",
     "properties": {"id": "1", "population": 50},
@@ -38,7 +44,7 @@ def precompile() -> None:
             simulate(Scenario.from_dict(values), import_population(ring))
         area = Path(folder, "area.geojson")
         area.write_text(json.dumps(_AREA))
-        build_population(area)
+        simulate(Scenario.from_dict(_OF_TOWNS), build_population(area))
 
 
 if __name__ == "__main__":

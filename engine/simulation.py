@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from engine.errors import InputError, Problem
 from engine.files.output import whole_folder
 from engine.models.choosing import AnySimulator, make_simulator
+from engine.models.metapopulation.stepper import FlowFunction
 from engine.models.network.solving import solve
 from engine.models.probabilistic.simulator import ProbabilisticSimulator
 from engine.observed import overlay
@@ -28,11 +29,12 @@ from engine.results.tallies import Tallies
 from engine.scenario.scenario import Scenario
 
 _OUTPUT_FILES = {*tables.TABLES, "infections.csv", "curves.png", "map.png", "summary.json"}
-_OUTPUT_FILES |= {"briefing.pdf"}
+_OUTPUT_FILES |= {"briefing.pdf", "network.png"}
 
 # A second or two of work, and enough chunks to share out and to show progress.
 _CONTACTS_PER_CHUNK = 60_000_000
 _CONTACTS_PER_SEAT, _CONTACTS_PER_DAY = 25, 1000  # that take about as long
+_CONTACTS_PER_STEP, _CONTACTS_PER_SITE = 20_000, 50
 _FEWEST_CHUNKS = 10
 
 PopulationOrFolder = Population | str | os.PathLike[str] | None
@@ -47,17 +49,19 @@ def simulate(
     workers: int = 1,
     line_list: bool = False,
     observed: Observed | None = None,
+    flows: FlowFunction | None = None,
     on_progress: Progress = int,
 ) -> Results:
     """Run a scenario, on the population that it names unless another is given.
 
     With `out`, write the output folder too; the line list then goes there and is not kept.
-    What is `observed` is drawn over its curves.
+    What is `observed` is drawn over its curves. `flows` gives those of a metapopulation model's
+    flows that have no formula.
     """
     began = time.perf_counter()
     population = population_of(scenario, population)
     marks = overlay.marks(observed, scenario) if observed else None
-    simulator = make_simulator(scenario, population)
+    simulator = make_simulator(scenario, population, flows)
     with ExitStack() as cleanup:
         folder = None
         if out is not None:
@@ -101,6 +105,9 @@ def chunks(
 
 
 def replicates_in_a_chunk(scenario: Scenario, population: Population) -> int:
+    if scenario.compartments:
+        a_day = _CONTACTS_PER_STEP + _CONTACTS_PER_SITE * len(population.areas.id)
+        return max(1, _CONTACTS_PER_CHUNK // (scenario.days * (a_day + len(population.links.flow))))
     contacts = len(population.contacts.person) + len(population)
     contacts += _CONTACTS_PER_SEAT * len(population.pools.seat_circle)
     contacts += _CONTACTS_PER_DAY * scenario.days * (1 + 2 * len(scenario.measures))
@@ -151,6 +158,10 @@ def _write(results: Results, folder: Path, marks: Marks | None) -> None:
     charts.draw_curves(results, folder / "curves.png", marks)
     if results.population.has_geography:
         charts.draw_map(results, folder / "map.png")
+    if results.scenario.compartments:
+        from engine.results.towns.picture import draw_network
+
+        draw_network(results, folder / "network.png")
     results.seconds["write"] += time.perf_counter() - began
     summary = json.dumps(results.summary(), indent=2, ensure_ascii=False)
     (folder / "summary.json").write_text(summary + "\n", encoding="utf-8")

@@ -31,11 +31,12 @@ SHAPE_SUFFIXES = (*_PLAIN_SUFFIXES, ".zip", ".kmz")
 class Features:
     table: Table
     shapes: NDArray[np.object_]  # in WGS 84, one for each row; None where it has none
+    is_in_degrees: bool = True  # or else left as they were, in a system that is not known
 
 
-def read_boundaries(path: Path, crs: str | None = None) -> Features:
+def read_boundaries(path: Path, crs: str | None = None, *, or_on_a_plane: bool = False) -> Features:
     """Features that are all valid multipolygons."""
-    features = read_features(path, crs)
+    features = read_features(path, crs, or_on_a_plane=or_on_a_plane)
     table, shapes = features.table, features.shapes
     invalid = ~shapely.is_valid(shapes)
     shapes[invalid] = shapely.make_valid(shapes[invalid], method="structure", keep_collapsed=False)
@@ -50,7 +51,7 @@ def read_boundaries(path: Path, crs: str | None = None) -> Features:
     return features
 
 
-def read_features(path: Path, crs: str | None = None) -> Features:
+def read_features(path: Path, crs: str | None = None, *, or_on_a_plane: bool = False) -> Features:
     """`crs` overrides the file's coordinate system."""
     suffix = path.suffix.lower()
     if suffix not in SHAPE_SUFFIXES:
@@ -63,7 +64,7 @@ def read_features(path: Path, crs: str | None = None) -> Features:
             if len(inside) != 1:
                 held = listing([file.name for file in inside]) or "none"
                 raise InputError(f"{path.name} must hold one file of shapes, and holds {held}.")
-            return read_features(inside[0], crs)
+            return read_features(inside[0], crs, or_on_a_plane=or_on_a_plane)
     read = {".geojson": _from_geojson, ".json": _from_geojson, ".kml": _from_kml}.get(
         suffix, _from_gdal
     )
@@ -80,7 +81,10 @@ def read_features(path: Path, crs: str | None = None) -> Features:
         raise InputError(f"{path.name} has no shapes. Export it again from its source.")
     cells = [[as_text(value) for value in values] for values in columns.values()]
     table = Table(path.name, list(columns), cells, range(1, len(shapes) + 1), "feature", ".", notes)
-    return Features(table, _to_degrees(shapely.force_2d(shapes), crs or declared, path))
+    shapes = shapely.force_2d(shapes)
+    if or_on_a_plane and not (crs or declared or _are_degrees(shapes)):
+        return Features(table, shapes, is_in_degrees=False)
+    return Features(table, _to_degrees(shapes, crs or declared, path))
 
 
 Content = tuple[dict[str, list[Any]], Any, str | None, list[str]]  # columns, shapes, system, notes
@@ -145,6 +149,10 @@ def _columns(rows: list[dict[str, Any]]) -> dict[str, list[Any]]:
     return {name: [row.get(name) for row in rows] for name in names}
 
 
+def _are_degrees(shapes: NDArray[np.object_]) -> bool:
+    return bool((np.abs(shapely.get_coordinates(shapes)) <= (180, 90)).all())
+
+
 def _to_degrees(shapes: NDArray[np.object_], crs: str | None, path: Path) -> NDArray[np.object_]:
     if crs:
         try:
@@ -155,7 +163,7 @@ def _to_degrees(shapes: NDArray[np.object_], crs: str | None, path: Path) -> NDA
                 "Give its code, such as --crs EPSG:26917."
             ) from None
         shapes = shapely.transform(shapes, transformer.transform, interleaved=False)
-    if not (np.abs(shapely.get_coordinates(shapes)) <= (180, 90)).all():
+    if not _are_degrees(shapes):
         raise InputError(
             f"{path.name}: the coordinates are not longitude and latitude, and their coordinate "
             "system is missing or wrong. Give it, such as --crs EPSG:26917."

@@ -1,17 +1,25 @@
 """The simulator of the model that a scenario names."""
 
+from engine.errors import InputError, Problem
+from engine.models.metapopulation.simulator import MetapopulationSimulator
+from engine.models.metapopulation.stepper import FlowFunction
 from engine.models.network.simulator import Simulator
 from engine.models.probabilistic.simulator import ProbabilisticSimulator
 from engine.population.population import Population
 from engine.scenario.scenario import Scenario
 
-AnySimulator = Simulator | ProbabilisticSimulator
-_MODELS: dict[str, type[AnySimulator]] = {
-    "network": Simulator,
-    "probabilistic": ProbabilisticSimulator,
-}
+AnySimulator = Simulator | ProbabilisticSimulator | MetapopulationSimulator
 
 
-def make_simulator(scenario: Scenario, population: Population) -> AnySimulator:
+def make_simulator(
+    scenario: Scenario, population: Population, flows: FlowFunction | None = None
+) -> AnySimulator:
     """It checks the scenario against the population, and raises `InputError`."""
-    return _MODELS[scenario.model](scenario, population)
+    if scenario.model == "metapopulation":
+        return MetapopulationSimulator(scenario, population, flows)
+    if flows:
+        raise InputError(Problem("model", "A function of flows is for the metapopulation model."))
+    population.require_people("Use the metapopulation model, or another region.")
+    return (Simulator if scenario.model == "network" else ProbabilisticSimulator)(
+        scenario, population
+    )

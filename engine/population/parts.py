@@ -98,6 +98,33 @@ class Edges(NamedTuple):
     weight: NDArray[np.float32]  # empty when every weight is 1
 
 
+class Sites(NamedTuple):
+    """Where each area is only a head count, as a town is. Otherwise these are empty."""
+
+    people: NDArray[np.int64]  # by area
+    location: NDArray[np.float64]  # (areas, 2) on the map
+    # Of one step on the map in the user's own coordinates. Empty where those are degrees.
+    plane_scale: NDArray[np.float64]
+    column_names: NDArray[np.str_]
+    columns: NDArray[np.float64]  # (columns, areas), NaN where a cell is no number
+
+
+class Links(NamedTuple):
+    """Travel between areas. Each link is there once."""
+
+    source: NDArray[np.int32]
+    target: NDArray[np.int32]
+    flow: NDArray[np.float64]  # travellers a day, from source to target
+    flow_back: NDArray[np.float64]
+    distance: NDArray[np.float64]
+
+
+NO_SITES = Sites(
+    np.empty(0, np.int64), np.empty((0, 2)), np.empty(0), np.empty(0, np.str_), np.empty((0, 0))
+)
+NO_LINKS = Links(np.empty(0, np.int32), np.empty(0, np.int32), *np.empty((3, 0)))
+
+
 def texts(values: object = ()) -> NDArray[np.str_]:
     """A text array no wider than it needs to be, so that equal content has equal bytes."""
     return np.array(np.asarray(values, np.str_).tolist(), np.str_)

@@ -12,17 +12,21 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.errors import InputError
+from engine.errors import InputError, Problem
 from engine.files.output import whole_folder
 from engine.population.parts import (
+    NO_LINKS,
+    NO_SITES,
     UNKNOWN_AGE,
     Areas,
     Contacts,
     Households,
     Layer,
+    Links,
     People,
     Places,
     Pools,
+    Sites,
     memberships,
 )
 
@@ -35,6 +39,8 @@ _PARTS: dict[str, Any] = {
     "places": Places,
     "contacts": Contacts,
     "pools": Pools,
+    "sites": Sites,
+    "links": Links,
 }
 _ARRAYS = [(part, name) for part, kind in _PARTS.items() for name in kind._fields]
 FILES = frozenset([MANIFEST, *(f"{part}.{name}.npy" for part, name in _ARRAYS)])
@@ -53,6 +59,8 @@ class Population:
     layers: tuple[Layer, ...]
     notes: tuple[str, ...] = ()  # what was assumed or mended in making it
     fit: dict[str, Any] = field(default_factory=dict)  # how well a built one matches its census
+    sites: Sites = field(default=NO_SITES, kw_only=True)
+    links: Links = field(default=NO_LINKS, kw_only=True)
     folder: Path | None = field(default=None, kw_only=True)  # where it was opened from
 
     def __post_init__(self) -> None:
@@ -60,7 +68,7 @@ class Population:
             array.flags.writeable = False
 
     def __len__(self) -> int:
-        return len(self.people.age)
+        return len(self.people.age) or int(self.sites.people.sum())
 
     def __repr__(self) -> str:
         return f"<Population of {len(self):,} people>"
@@ -115,6 +123,9 @@ class Population:
             "households": len(self.households.location),
             "areas": len(self.areas.id),
             "edges": int(edges.sum()),
+            "sites": len(self.sites.people),
+            "links": len(self.links.source),
+            "is_on_a_plane": self.is_on_a_plane,
             "places": dict(zip(kinds.tolist(), counts.tolist(), strict=True)),
             "layers": [
                 {**layer, "edges": int(edges[number]), **self._reach(number, int(edges[number]))}
@@ -137,11 +148,25 @@ class Population:
     @cached_property
     def people_by_age(self) -> NDArray[np.int64]:
         """Head counts by year of age, the last being of unknown age."""
-        return np.bincount(self.people.age, minlength=UNKNOWN_AGE + 1)
+        counts = np.bincount(self.people.age, minlength=UNKNOWN_AGE + 1)
+        counts[UNKNOWN_AGE] += self.sites.people.sum()
+        return counts
 
     @cached_property
     def people_by_area(self) -> NDArray[np.int64]:
+        if self.is_sites:
+            return self.sites.people
         return np.bincount(self.people.area + 1, minlength=len(self.areas.id) + 1)[1:]
+
+    @property
+    def is_sites(self) -> bool:
+        """Whether it has only a head count for each area, and no single people."""
+        return len(self.sites.people) > 0
+
+    @property
+    def is_on_a_plane(self) -> bool:
+        """Whether its map is nowhere on Earth, since its coordinate system is not known."""
+        return len(self.sites.plane_scale) > 0
 
     @property
     def has_geography(self) -> bool:
@@ -151,6 +176,11 @@ class Population:
         """Each area's boundary as well-known binary, in WGS 84."""
         start, content = self.areas.shape_start, self.areas.shape_bytes
         return [content[start[i] : start[i + 1]].tobytes() for i in range(len(start) - 1)]
+
+    def require_people(self, fix: str) -> None:
+        if self.is_sites:
+            message = f"This population is of whole sites, and has no single people. {fix}"
+            raise InputError(Problem("population", message))
 
     def person_ids(self) -> list[str]:
         return self.people.id.tolist() or [str(number + 1) for number in range(len(self))]

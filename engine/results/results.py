@@ -12,11 +12,21 @@ from engine.results import findings, outcomes
 from engine.results.drivers import drivers
 from engine.results.provenance import provenance
 from engine.results.spread import spread
-from engine.results.tallies import AREA_SERIES, BY_PERSON, SERIES, STOCKS, Tallies, pick_series
+from engine.results.tallies import (
+    AREA_SERIES,
+    BY_PERSON,
+    COMPARTMENT,
+    SERIES,
+    STOCKS,
+    Tallies,
+    check_series,
+    pick_series,
+)
 from engine.scenario.scenario import Scenario
 
 SUMMARY_VERSION = 1
 CAVEAT = "This is a scenario, not a forecast."
+_SOURCES = ("residents", "visitors")  # which stand for layers in the metapopulation model
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -50,10 +60,17 @@ class Results:
         sums = pick_series(self.tallies.by_area, series, AREA_SERIES)
         return sums / len(self.tallies.replicates)
 
+    def by_compartment(self, name: str) -> NDArray[np.float64]:
+        """A column of compartments.csv, as (sites, days + 1) means over replicates."""
+        given = self.scenario.compartments
+        check_series(name, list(given.declaration.states) if given else [])
+        return self.tallies.by_area[COMPARTMENT + name] / len(self.tallies.replicates)
+
     def by_layer(self) -> dict[str, NDArray[np.integer]]:
         """Each replicate's infections in each layer. Index and imported cases are in none."""
         counts = self.tallies.by_replicate["by_layer"].T
-        return {layer.name: counts[n] for n, layer in enumerate(self.population.layers)}
+        names = [layer.name for layer in self.population.layers]
+        return dict(zip(_SOURCES if self.scenario.compartments else names, counts, strict=False))
 
     def by_person(self) -> dict[str, NDArray[Any]]:
         """From the probabilistic model: each person's `risk` of infection, and their own `r0`."""
@@ -101,6 +118,7 @@ class Results:
             "attack_rate_fit": findings.attack_rate_fit(tallies, scenario, self.population),
             "drivers": drivers(scenario, tallies.replicates.tolist(), figures),
             "spreaders": findings.spreaders(tallies, self.population),
+            "sites": self._of_sites(),
             "provenance": {
                 **provenance(scenario, self.population),
                 "solved_rate_per_hour": rate,
@@ -108,3 +126,10 @@ class Results:
             },
             "seconds": self.seconds,
         }
+
+    def _of_sites(self) -> dict[str, Any] | None:
+        if not self.scenario.compartments:
+            return None
+        from engine.results.towns.summary import of_sites  # networkx is slow to import
+
+        return of_sites(self)

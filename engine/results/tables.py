@@ -17,6 +17,7 @@ from engine.population.population import Population
 from engine.results.drivers import drawn
 from engine.results.results import Results
 from engine.results.tallies import AREA_SERIES, NO_END, SERIES, pick_series
+from engine.results.towns import files as towns
 
 _ROWS_AT_ONCE = 500_000
 
@@ -64,6 +65,8 @@ def write_layers(results: Results, path: Path) -> None:
 
 
 def write_rt(results: Results, path: Path) -> None:
+    if results.scenario.compartments:
+        return
     (rt, is_complete), days = results.rt(), range(results.scenario.days + 1)
     dates = (results.scenario.date_of(day) or "" for day in days)
     cases = results.daily("new_infections").sum(axis=0).round(6).tolist()
@@ -156,4 +159,5 @@ TABLES = {
     "places.csv": write_places,
     "people.csv": write_people,
     "measures.csv": write_measures,
+    **towns.TABLES,
 }

@@ -1,11 +1,11 @@
 """The counts from some replicates. They are whole numbers, so merging them is exact.
 
-The probabilistic model has one replicate, whose counts are expected numbers.
+The probabilistic and metapopulation models count parts of people too.
 """
 
 import io
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from typing import Any
 
@@ -27,6 +27,8 @@ SERIES = (*STATES, "new_infections", *_CARE, *_RESPONSE)
 AREA_SERIES = ("new_infections", "infectious", *_CARE, "dead", *_RESPONSE)
 STOCKS = {"doses": "doses_in_stock", "courses": "courses_in_stock"}
 BY_PERSON = ("risk", "r0")  # in `by_replicate`, from the probabilistic model
+# In `by_area`, from the metapopulation model. The second comes before each compartment's name.
+VISITORS, COMPARTMENT = "infectious_visitors", "in_"
 NO_END = 2**31 - 1
 # Days on which a measure, numbered from 0, is in force. The last may be after the run, or NO_END.
 SPELL = np.dtype([(name, np.int32) for name in ("replicate", "measure", "first", "last")])
@@ -103,18 +105,21 @@ class Tallies:
     by_replicate: dict[str, NDArray[np.integer]]  # other counts, with a row for each replicate
     spells: NDArray[Any]  # of SPELL
     line_list: NDArray[Any]  # of LINE_LIST
+    # As by_area, for every link one way and then every link back. Kept only on request.
+    by_link: dict[str, NDArray[Any]] = field(default_factory=dict)
 
     @classmethod
     def merged(cls, parts: Iterable["Tallies"]) -> "Tallies":
         """Join parts that come in order of replicate, holding one part's areas at a time."""
-        by_area: dict[str, NDArray[np.integer]] = {}
-        by_place: dict[str, NDArray[np.integer]] = {}
+        summed: dict[str, Any] = {"by_area": {}, "by_place": {}, "by_link": {}}
         kept = []
         for part in parts:
-            for totals, more in ((by_area, part.by_area), (by_place, part.by_place)):
-                for name, sums in more.items():
+            for unit, totals in summed.items():
+                for name, sums in getattr(part, unit).items():
                     totals[name] = totals.get(name, 0) + sums.astype(widened(sums))
-            kept.append(replace(part, by_area={}, by_place={}, by_age=dict(part.by_age)))
+            kept.append(
+                replace(part, by_area={}, by_place={}, by_link={}, by_age=dict(part.by_age))
+            )
         shapes = [part.by_age["infectious"].shape for part in kept]
         by_age = {
             name: np.concatenate(
@@ -130,11 +135,12 @@ class Tallies:
             np.concatenate([part.replicates for part in kept]),
             kept[0].age_bands,
             by_age,
-            by_area,
-            by_place,
+            summed["by_area"],
+            summed["by_place"],
             {n: np.concatenate([p.by_replicate[n] for p in kept]) for n in kept[0].by_replicate},
             np.concatenate([part.spells for part in kept]),
             np.concatenate([part.line_list for part in kept]),
+            summed["by_link"],
         )
 
     def to_bytes(self) -> bytes:
@@ -158,7 +164,7 @@ class Tallies:
         for key, array in arrays.items():
             name, _, series = key.partition(".")
             if series:
-                values[name][series] = array
+                values.setdefault(name, {})[series] = array
             else:
                 values[name] = array
         return cls(**values)

@@ -25,6 +25,8 @@ class IndexCases(Among):
     people: Annotated[tuple[Name, ...], Field(min_length=1)] | None = None
     count: Count | None = None
     state: Literal["infectious", "exposed"] = "infectious"
+    compartment: Name | None = None
+    """In the metapopulation model, in place of `state`."""
 
     @model_validator(mode="after")
     def _named_or_counted(self) -> Self:

@@ -70,13 +70,18 @@ def members(population: Population, places: Iterable[int]) -> NDArray[np.bool_]:
 
 def residents(population: Population, names: Sequence[str], key: str) -> NDArray[np.bool_]:
     """Who lives in any of these areas, or groups of areas such as a municipality."""
+    chosen = np.append(areas_named(population, names, key), False)  # for people with no area
+    return chosen[population.people.area]
+
+
+def areas_named(population: Population, names: Sequence[str], key: str) -> NDArray[np.bool_]:
     areas = population.areas
-    chosen = np.zeros(len(areas.id) + 1, np.bool_)  # the last is for people with no area
+    chosen = np.zeros(len(areas.id), np.bool_)
     for name in names:
         in_group = np.flatnonzero(np.char.lower(areas.group) == name.lower())
         is_group = len(in_group) and name not in areas.id
         chosen[in_group if is_group else numbered(areas, name, key)] = True
-    return chosen[population.people.area]
+    return chosen
 
 
 def require_ages(

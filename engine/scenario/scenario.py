@@ -7,12 +7,18 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, ValidationInfo, field_validator, model_validator
+from pydantic import (
+    Field,
+    SerializerFunctionWrapHandler,
+    model_serializer,
+    model_validator,
+)
 
 from engine.draws import Draw, derive, uniform
 from engine.errors import InputError, Problem
 from engine.files.text import read_text
 from engine.scenario.calendar import Moment
+from engine.scenario.compartments.section import Compartments, Travel
 from engine.scenario.disease import Disease
 from engine.scenario.introductions import ImportedCases, IndexCases
 from engine.scenario.layers import ContactRule, LayerSettings
@@ -24,6 +30,8 @@ from engine.schema.values import Date, Days, Name, Number, Text
 from engine.schema.yaml_text import parse_yaml
 
 FORMAT_VERSION = 1
+# Where `compartments` stand for the disease. It has no hospital, deaths or ranges to report on.
+_NO_DISEASE = Disease.checked({"transmission": {"rate_per_hour": 0}, "infectious": {"days": 1}})
 
 
 class Scenario(Section):
@@ -32,8 +40,8 @@ class Scenario(Section):
     version: Annotated[int, Number(1, 1000, whole=True)] = FORMAT_VERSION
     """The version of this format."""
     name: Name = "Untitled scenario"
-    model: Literal["network", "probabilistic"] = "network"
-    """The second follows chances instead of drawing them, so it has one replicate."""
+    model: Literal["network", "probabilistic", "metapopulation"] = "network"
+    """The second follows chances instead of drawing them. The third follows whole towns."""
     backflow_correction: bool = False
     """In the probabilistic model: nobody is infected by a chance that they passed on."""
     population: Annotated[str, Text(4000)] | None = None
@@ -44,6 +52,9 @@ class Scenario(Section):
     replicates: Annotated[int, Number(1, 100_000, "a whole number", whole=True)] = 1
     seed: Annotated[int, Number(0, 10**15 - 1, "a whole number", whole=True)] = 1
     disease: Disease
+    compartments: Compartments | None = None
+    """The metapopulation model has these and `travel`, in place of `disease` and `layers`."""
+    travel: Travel = Travel()
     layers: dict[Name, LayerSettings] = {}
     contacts: ContactRule | None = None
     index_cases: Annotated[tuple[IndexCases, ...], Field(max_length=10_000)]
@@ -53,15 +64,42 @@ class Scenario(Section):
     beds: Beds = Beds()
     costs: Costs = Costs()
 
-    @field_validator("replicates")
+    @model_validator(mode="before")
     @classmethod
-    def _one_if_nothing_is_drawn(cls, replicates: int, info: ValidationInfo) -> int:
-        return 1 if info.data.get("model") == "probabilistic" else replicates
+    def _has_a_disease_or_compartments(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            return given
+        if given.get("model") != "metapopulation":
+            for key in ("compartments", "travel"):
+                if given.get(key) is not None:
+                    refuse(key, "This goes with `model: metapopulation`. Add that, or remove it.")
+            return given
+        if given.get("disease") is not None or given.get("compartments") is None:
+            message = (
+                "This model takes these in place of a disease, such as {type: SIR, values: …}."
+            )
+            refuse("compartments", message)
+        return given | {"disease": _NO_DISEASE}
+
+    @model_serializer(mode="wrap")
+    def _with_the_keys_of_its_model(self, serialize: SerializerFunctionWrapHandler) -> Any:
+        values = serialize(self)
+        values.pop("disease" if self.compartments else "travel", None)
+        return values
+
+    @model_validator(mode="after")
+    def _has_one_replicate_if_nothing_is_drawn(self) -> Self:
+        if not self.is_drawn:
+            object.__setattr__(self, "replicates", 1)
+        return self
 
     @model_validator(mode="after")
     def _keys_go_together(self) -> Self:
         if self.backflow_correction and self.model != "probabilistic":
             refuse("backflow_correction", "Only the probabilistic model needs this. Remove it.")
+        for position, cases in enumerate(self.index_cases, 1):
+            if cases.compartment and not self.compartments:
+                refuse(f"index_cases[{position}].compartment", "This model has none. Use state.")
         is_per_contact = self.disease.transmission.way == "probability_per_contact"
         if is_per_contact and not self.contacts:
             refuse("contacts", "Transmission is per contact. Say how many, such as {per_day: 6}.")
@@ -145,6 +183,11 @@ class Scenario(Section):
     @property
     def is_drawn(self) -> bool:
         """Whether its results are outbreaks drawn by chance, and not expected numbers."""
+        if self.compartments:
+            draws = (
+                self.compartments.new_cases != "expected" or self.travel.travellers == "binomial"
+            )
+            return draws or any(cases.area is None for cases in self.index_cases)
         return self.model != "probabilistic"
 
     def date_of(self, day: int) -> datetime.date | None:

@@ -1,0 +1,1 @@
+"""EpiGrass's scripts, read as data."""

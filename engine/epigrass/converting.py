@@ -1,0 +1,206 @@
+"""An EpiGrass script and its tables, as a scenario and its population."""
+
+import os
+import re
+from dataclasses import dataclass
+from pathlib import Path, PureWindowsPath
+from typing import Any
+
+from engine.epigrass import events
+from engine.epigrass.script import (
+    EVENTS,
+    INITIAL,
+    MODEL,
+    OUTPUT,
+    PARAMETERS,
+    TRANSPORT,
+    WORLD,
+    Script,
+    Setting,
+)
+from engine.errors import InputError, Problem, listing, suggestion
+from engine.models.choosing import make_simulator
+from engine.population.population import Population
+from engine.population.sites.importer import import_sites
+from engine.scenario.compartments.section import model_types
+from engine.scenario.scenario import Scenario
+from engine.schema.formula import parsed
+
+CUSTOM = (
+    "a Custom model is a program, and SIMID runs none. Name a built-in type here to bring in the "
+    "rest, and then declare your model's states and flows under `compartments` in the scenario. "
+    "“Your own model” in the manual’s page on towns shows how."
+)
+_TODAYS_NAMES = {"susc": "S", "incub": "E", "subc": "Is", "sympt": "Ic", "comp": "Ig"}
+
+
+@dataclass(frozen=True)
+class Converted:
+    scenario: Scenario
+    population: Population
+    notes: tuple[str, ...]  # what has no effect here, or works differently
+    batch: tuple[str, ...]  # the scripts that it asks to run next, as it names them
+
+
+def read_epigrass(script: str | os.PathLike[str], *, crs: str | None = None) -> Converted:
+    """The files that it names are looked for beside it, whatever folder it gives for them."""
+    return _Converter(Path(script)).converted(crs)
+
+
+def beside(script: Path, name: str) -> Path | None:
+    """So that no script can have another path read. Windows takes a name in any case."""
+    name = PureWindowsPath(name.strip("'\"")).name
+    files = sorted(each for each in script.parent.iterdir() if each.is_file())
+    alike = [each for each in files if each.name.lower() == name.lower()]
+    return min(alike, key=lambda each: each.name != name, default=None)
+
+
+class _Converter:
+    def __init__(self, path: Path) -> None:
+        self._path, self._script = path, Script(path)
+        self._origins: dict[str, Setting] = {}  # by the scenario's keys
+
+    def converted(self, crs: str | None) -> Converted:
+        compartments = self._compartments()
+        population = self._population(crs)
+        values = {"name": self._path.stem[:200], "model": "metapopulation"}
+        replicas = self._given("replicates", OUTPUT, "Replicas")
+        given = values | {
+            "days": self._given("days", OUTPUT, "steps") or self._script.require(OUTPUT, "steps"),
+            "replicates": None if replicas == "0" else replicas,
+            "compartments": compartments,
+            "travel": self._travel(),
+            **self._events(population, compartments["type"]),
+        }
+        try:
+            scenario = make_simulator(Scenario.from_dict(given), population).scenario
+        except InputError as error:
+            raise InputError(*map(self._blamed, error.problems)) from None
+        batch = self._batch()
+        notes = self._notes(scenario, replicas)
+        return Converted(scenario, population, notes, batch)
+
+    def _population(self, crs: str | None) -> Population:
+        tables = (self._script.require(WORLD, key) for key in ("sites", "edges"))
+        sites, links = (self._file(each, each.text) for each in tables)
+        shapes: dict[str, Any] = {}
+        if (setting := self._script.take(WORLD, "shapefile")) and (named := setting.literal()):
+            if not (isinstance(named, list) and len(named) == 3):
+                raise setting.error("write ['file.shp', 'name column', 'geocode column'], or [].")
+            shapes = {"shapes": self._file(setting, str(named[0])), "shape_id": str(named[2])}
+        return import_sites(sites, links, crs=crs, **shapes)
+
+    def _file(self, setting: Setting, name: str) -> Path:
+        if not (path := beside(self._path, name)):
+            raise setting.error(f"there is no file '{name[:100]}' with the script. Add it.")
+        return path
+
+    def _compartments(self) -> dict[str, Any]:
+        setting = self._origins["compartments"] = self._script.require(MODEL, "modtype")
+        stem, _, ending = setting.text.strip("'\"").lower().partition("_")
+        if stem == "custom":
+            raise setting.error(CUSTOM)
+        name = next((each for each in model_types() if each.lower() == stem), None)
+        if name is None or ending not in ("", "s", "cont"):
+            raise setting.error(
+                f"there is no such model. {suggestion(setting.text, model_types())}"
+            )
+        model = model_types()[name]
+        for each in model.needs:
+            self._script.require(PARAMETERS, each)
+        values = {
+            key: self._given(f"compartments.values.{key}", PARAMETERS, key)
+            for key in (*model.needs, *model.usual)
+        }
+        initial = self._initial(name)
+        return {
+            "type": name,
+            "values": self._with_those_read({k: v for k, v in values.items() if v}, initial),
+            "initial": initial,
+            "new_cases": "poisson" if ending == "s" else "expected",
+            "continuous": ending == "cont",
+        }
+
+    def _with_those_read(self, values: dict[str, Any], initial: dict[str, str]) -> dict[str, Any]:
+        """A formula may read parameters that the model itself does not."""
+        formulas = [*values.values(), *initial.values()]
+        for formula in formulas:
+            try:
+                names = sorted(parsed(formula).names - values.keys() - {"N", "t"} - initial.keys())
+            except ValueError:  # which the scenario's own check will put in words
+                continue
+            for name in names:
+                if text := self._given(f"compartments.values.{name}", PARAMETERS, name):
+                    values[name] = text
+                    formulas.append(text)
+        return values
+
+    def _initial(self, model: str) -> dict[str, str]:
+        found = {}
+        for setting in self._script.of(INITIAL):
+            if (name := _compartment(setting.key, model)) in model_types()[model].states:
+                text = self._given(f"compartments.initial.{name}", INITIAL, setting.key)
+                found[name] = text or "0"
+        return {name: text for name, text in found.items() if text != "0" or name.startswith("S")}
+
+    def _travel(self) -> dict[str, Any]:
+        is_drawn = self._script.is_on(TRANSPORT, "stochastic")
+        travellers = "binomial" if is_drawn else "expected"
+        return {
+            "travellers": travellers if self._script.is_on(TRANSPORT, "doTransp", True) else "none",
+            "speed": self._given("travel", TRANSPORT, "speed"),
+        }
+
+    def _events(self, population: Population, model: str) -> dict[str, Any]:
+        index_cases, measures = [], []
+        random = self._script.take(OUTPUT, "RandSeed")
+        if seed := self._script.take(EVENTS, "seed"):
+            self._origins["index_cases"], ids = seed, population.areas.id.tolist()
+            is_random = bool(random and random.literal())
+            index_cases = list(events.seeds(seed, ids, lambda n: _compartment(n, model), is_random))
+        for key, read in (("Vaccinate", events.vaccinations), ("Quarantine", events.quarantines)):
+            if setting := self._script.take(EVENTS, key):
+                for measure in read(setting):
+                    measures.append(measure)
+                    self._origins[f"measures[{len(measures)}]"] = setting
+        return {"index_cases": index_cases, "measures": measures}
+
+    def _batch(self) -> tuple[str, ...]:
+        names = setting.literal() if (setting := self._script.take(OUTPUT, "Batch")) else []
+        if setting and not (isinstance(names, list) and all(isinstance(n, str) for n in names)):
+            raise setting.error("write a list like ['second.epg', 'third.epg'].")
+        return tuple(names)
+
+    def _given(self, scenario_key: str, section: str, key: str) -> str | None:
+        if setting := self._script.take(section, key):
+            self._origins[scenario_key] = setting
+        return setting and setting.text
+
+    def _blamed(self, problem: Problem) -> str:
+        within = (k for k in self._origins if re.match(rf"{re.escape(k)}($|[.\[])", problem.key))
+        if key := max(within, key=len, default=None):
+            return str(self._origins[key].error(problem.message))
+        return f"{self._script.name}: {problem}"
+
+    def _notes(self, scenario: Scenario, replicas: str | None) -> tuple[str, ...]:
+        notes, idle = [], [each for each in self._script.settings.values() if not each.is_used]
+        for section in dict.fromkeys(each.section for each in idle):
+            keys = listing([each.key for each in idle if each.section == section], 30)
+            notes.append(f"With no effect here, in [{section}]: {keys}.")
+        if replicas not in (None, "0", "1") and not scenario.is_drawn:
+            notes.append("Replicas has no effect, since nothing in this model is drawn by chance.")
+        if scenario.compartments and scenario.compartments.all_values["alpha"] != 1:
+            notes.append(
+                "As in the guide, alpha is the power of the number infectious. EpiGrass’s program "
+                "takes the power of their share, so its figures will differ."
+            )
+        return tuple(notes)
+
+
+def _compartment(name: str, model: str) -> str:
+    """As the model spells it. Today's scripts have Sympt_age1 for the guide's Ic1."""
+    if (match := re.fullmatch(r"([a-z]+)_age(\d)", name.lower())) and match[1] in _TODAYS_NAMES:
+        name = _TODAYS_NAMES[match[1]] + match[2]
+    return next(
+        (each for each in model_types()[model].states if each.lower() == name.lower()), name
+    )

@@ -1,0 +1,1 @@
+"""Spread between towns, after the EpiGrass guide."""

@@ -1,0 +1,129 @@
+"""Each site on day 0, and the cases that are brought in."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from engine.draws import Draw, Key, derive, uniform
+from engine.errors import InputError, Problem, suggestion
+from engine.models.metapopulation.kernel import Floats
+from engine.models.metapopulation.values import Values
+from engine.population.population import Population
+from engine.results.outcomes import ratio
+from engine.scenario.compartments.declaration import INFECTED
+from engine.scenario.compartments.section import Compartments
+from engine.scenario.introductions import IndexCases
+from engine.scenario.lookup import numbered
+from engine.scenario.scenario import Scenario
+from engine.schema.formula import parsed
+
+
+class Start:
+    def __init__(
+        self, scenario: Scenario, given: Compartments, population: Population, values: Values
+    ) -> None:
+        self._scenario, self._population, self._model = scenario, population, given.declaration
+        self._names = list(self._model.states)
+        self._is_susceptible = np.isin(self._names, self._model.having("susceptible"))
+        self._initial = self._fitted(self._as_given(given, values))
+        self._seeds = [
+            (self._site(cases.area, key), self._compartment(cases, key), cases.count or 0, key)
+            for position, cases in enumerate(scenario.index_cases, 1)
+            for key in [f"index_cases[{position}]"]
+        ]
+        self._imports = [
+            (self._site(cases.area, f"imported_cases[{position}]"), cases)
+            for position, cases in enumerate(scenario.imported_cases, 1)
+        ]
+        self.imported_into = self._names.index(
+            (self._model.having("exposed") or self._model.having("infectious"))[0]
+        )
+        self.state(derive(scenario.seed, 1))
+
+    def state(self, key: Key) -> Floats:
+        state = self._initial.copy()
+        for number, (site, compartment, count, blame) in enumerate(self._seeds):
+            room = self._alike(compartment) @ state
+            if site is None and room.max() >= count:
+                chances = np.cumsum(self._population.people_by_area * (room >= count))
+                site = int(
+                    chances.searchsorted(
+                        uniform(derive(key, Draw.INDEX_CASE, number)) * chances[-1]
+                    )
+                )
+            if (most := room.max() if site is None else room[site]) < count:
+                message = f"Only {most:,.0f} can be infected there. Enter fewer."
+                raise InputError(Problem(f"{blame}.count", message))
+            self.infect(state, site or 0, compartment, count)
+        return state
+
+    def imports(self, day: int) -> Iterator[tuple[int, float]]:
+        for site, cases in self._imports:
+            first = cases.start.day_number(self._scenario.start_date)
+            span = 1 if cases.count is not None else cases.days or np.inf
+            if first <= day < first + span:
+                yield site or 0, cases.count or cases.per_day or 0
+
+    def infect(self, state: Floats, site: int, compartment: int, count: float) -> float:
+        """As many as there are, from among the susceptible of the compartment's age."""
+        pool = self._alike(compartment) * state[:, site]
+        if count := min(count, pool.sum()):
+            state[:, site] -= pool * (count / pool.sum())
+            state[compartment, site] += count
+        return count
+
+    def _alike(self, compartment: int) -> Floats:
+        groups = [each for each in self._model.ages.values() if self._names[compartment] in each]
+        return 1.0 * self._is_susceptible * np.isin(self._names, groups or self._names)
+
+    def _as_given(self, given: Compartments, values: Values) -> Floats:
+        usual = getattr(self._model, "initial", {}) if given.type else {}
+        if not usual and given.initial.keys().isdisjoint(self._model.having("susceptible")):
+            usual = {self._model.having("susceptible")[0]: "N"}
+        known, found = values.on(0), {}
+        for name, formula in (usual | given.initial).items():
+            values.require_known(formula, key := f"compartments.initial.{name}", found)
+            with np.errstate(all="ignore"):
+                found[name] = values.checked(parsed(formula).compute(known | found), key, 0)
+        return np.array([found.get(name, 0 * known["N"]) for name in self._names])
+
+    def _fitted(self, state: Floats) -> Floats:
+        """To each site's people. The susceptible give way first, and any left over are immune."""
+        people, is_susceptible = self._population.people_by_area, self._is_susceptible
+        for part, room in (
+            (~is_susceptible, people),
+            (is_susceptible, (people - state[~is_susceptible].sum(axis=0)).clip(0)),
+        ):
+            state[part] *= np.nan_to_num(ratio(1.0 * room, state[part].sum(axis=0)), nan=1).clip(
+                max=1
+            )
+        rest = (people - state.sum(axis=0)).clip(0)
+        if (rest > 1e-6).any():
+            if not (immune := self._model.having("recovered", "immune")):
+                message = "These add up to fewer than a site's people. Make them add up to N."
+                raise InputError(Problem("compartments.initial", message))
+            shares = self._shares_by_age(state, immune)
+            state[[self._names.index(name) for name in shares]] += rest * list(shares.values())
+        return state
+
+    def _shares_by_age(self, state: Floats, immune: list[str]) -> dict[str, Floats]:
+        """An immune compartment of each age group, with that group's share of each site."""
+        sizes = {}
+        for group in self._model.ages.values() or [self._names]:
+            if own := [name for name in immune if name in group]:
+                sizes[own[0]] = state[np.isin(self._names, group)].sum(axis=0) + 1e-12
+        return {name: size / sum(sizes.values()) for name, size in sizes.items()}
+
+    def _site(self, area: str | None, key: str) -> int | None:
+        return None if area is None else numbered(self._population.areas, area, f"{key}.area")
+
+    def _compartment(self, cases: IndexCases, key: str) -> int:
+        fitting = self._model.having(*INFECTED if cases.compartment else [cases.state])
+        if not fitting:
+            raise InputError(
+                Problem(f"{key}.state", "The model has no such state. Use infectious.")
+            )
+        if (name := cases.compartment or fitting[0]) not in fitting:
+            message = f"'{name}' is not an infected compartment. {suggestion(name, fitting)}"
+            raise InputError(Problem(f"{key}.compartment", message))
+        return self._names.index(name)

@@ -1,0 +1,121 @@
+"""One day within every site, for any declared model. A state is (compartments, sites)."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from engine.draws import Key, derive
+from engine.errors import InputError, Problem
+from engine.models.metapopulation import kernel
+from engine.models.metapopulation.kernel import Floats
+from engine.models.metapopulation.values import Values
+from engine.results.outcomes import ratio
+from engine.scenario.compartments.declaration import OF_THE_DAY
+from engine.scenario.compartments.section import Compartments
+from engine.schema.formula import parsed
+
+FlowFunction = Callable[[Mapping[str, Any]], Mapping[tuple[str | None, str], ArrayLike]]
+_PARTS_OF_A_DAY = 10  # in continuous time, each by the midpoint method
+
+
+class Stepper:
+    def __init__(
+        self, compartments: Compartments, values: Values, function: FlowFunction | None
+    ) -> None:
+        self._values, self._function, self._given = values, function, compartments
+        model = self._model = compartments.declaration
+        self.names = list(model.states)
+        for position, flow in enumerate(model.flows, 1):
+            key = f"compartments.flows[{position}].per_day"
+            if flow.per_day is not None:
+                values.require_known(flow.per_day, key, [*self.names, *OF_THE_DAY])
+            elif function is None:
+                raise InputError(Problem(key, "Give a formula, such as r * I."))
+        # (compartments, flows)
+        self.leaves = np.array(
+            [[f.source == name for f in model.flows] for name in self.names], float
+        )
+        self.enters = np.array(
+            [[f.target == name for f in model.flows] for name in self.names], float
+        )
+        self.is_infection = np.array([model.is_infection(flow) for flow in model.flows])
+        self._strength = self.among("infectious") * [
+            model.infectiousness.get(name, 1) for name in self.names
+        ]
+        self._is_alive = 1 - self.among("dead")
+
+    def among(self, *roles: str) -> Floats:
+        """1 for each compartment with one of these roles, and 0 for the rest."""
+        return np.isin(list(self._model.states.values()), roles).astype(np.float64)
+
+    def living(self, state: Floats) -> Floats:
+        return self._is_alive @ state
+
+    def infectious(self, state: Floats) -> Floats:
+        return self._strength @ state
+
+    def step(
+        self, state: Floats, day: int, visitors: Floats, contact_left: Floats, key: Key
+    ) -> tuple[Floats, NDArray[np.bool_]]:
+        """Changes the state. Returns each flow's people, and where too many would have left."""
+        known = self._values.on(day)
+        parts = _PARTS_OF_A_DAY if self._given.continuous else 1
+        moved, is_short = (
+            np.zeros((self.leaves.shape[1], state.shape[1])),
+            np.zeros(state.shape[1], bool),
+        )
+        for _ in range(parts):
+            wanted = self._rates(state, known, visitors, contact_left) / parts
+            if self._given.continuous:
+                self._move(halfway := state.copy(), wanted / 2)
+                wanted = self._rates(halfway, known, visitors, contact_left) / parts
+            is_short |= (self.leaves @ wanted > state * (1 + 1e-9)).any(axis=0)
+            if self._given.new_cases != "expected":
+                self._draw(wanted, state, visitors[1], key)
+            moved += self._move(state, wanted)
+        return moved, is_short
+
+    def _rates(
+        self, state: Floats, known: dict[str, Any], visitors: Floats, contact_left: Floats
+    ) -> Floats:
+        (n, theta), living, infectious = visitors, self.living(state), self.infectious(state)
+        now = known | dict(zip(self.names, state, strict=True))
+        now |= {"N": living, "n": n, "theta": theta, "infectious": infectious}
+        rates = np.empty((self.leaves.shape[1], len(living)))
+        with np.errstate(all="ignore"):
+            clumped = np.where(infectious + theta > 0, (infectious + theta) ** known["alpha"], 0)
+            now["exposure"] = np.nan_to_num(ratio(clumped, living + n))
+            given = self._function(now) if self._function else {}
+            for number, flow in enumerate(self._model.flows):
+                if flow.per_day is not None:
+                    rates[number] = parsed(flow.per_day).compute(now)
+                elif (ends := (flow.source, flow.target)) in given:
+                    rates[number] = given[ends]
+                else:
+                    raise InputError(f"The function gave no flow for {ends}. Return one.")
+        rates[self.is_infection] *= contact_left
+        if not 0 <= rates.min() <= rates.max() < np.inf:
+            for number, each in enumerate(rates):
+                key = f"compartments.flows[{number + 1}].per_day"
+                rates[number] = self._values.checked(each, key, known["t"])
+        return rates
+
+    def _draw(self, wanted: Floats, state: Floats, theta: Floats, key: Key) -> None:
+        is_clustered = self._given.new_cases == "negative_binomial"
+        sizes = (self.infectious(state) + theta) * is_clustered
+        for number in np.flatnonzero(self.is_infection).tolist():
+            source = self.leaves[:, number]
+            most = source @ state if source.any() else np.full(len(theta), 1e9)
+            kernel.draw_counts(wanted[number], sizes, most, derive(key, number))
+
+    def _move(self, state: Floats, wanted: Floats) -> Floats:
+        """Where more would leave a compartment than are in it, its flows are cut alike."""
+        leaving = self.leaves @ wanted
+        if (is_over := leaving > state).any():
+            share = np.divide(state, leaving, out=np.ones_like(state), where=is_over)
+            wanted = wanted * (self.leaves.T @ share + ~self.leaves.any(axis=0)[:, None])
+        np.maximum(state - leaving, 0, out=state)
+        state += self.enters @ wanted
+        return wanted

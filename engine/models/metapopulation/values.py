@@ -1,0 +1,78 @@
+"""What formulas can read at each site: its columns, and the scenario's values."""
+
+from collections.abc import Collection
+from graphlib import CycleError, TopologicalSorter
+from typing import Any
+
+import numpy as np
+
+from engine.errors import InputError, Problem, suggestion
+from engine.models.metapopulation.kernel import Floats
+from engine.population.population import Population
+from engine.scenario.compartments.section import MEANINGS, SHARES, Compartments
+from engine.schema.formula import parsed
+
+
+class Values:
+    def __init__(self, compartments: Compartments, population: Population) -> None:
+        self._site_names, self._is_peopled = population.areas.name, population.people_by_area > 0
+        sites, formulas = population.sites, compartments.all_values
+        self._known: dict[str, Any] = dict(
+            zip(sites.column_names.tolist(), sites.columns, strict=True)
+        )
+        self._known |= {f"values[{n}]": column for n, column in enumerate(sites.columns)}
+        self._known |= {"N": population.people_by_area.astype(np.float64), "t": np.float64(0)}
+        self._parsed = {name: parsed(formula) for name, formula in formulas.items()}
+        self._is_built_in = compartments.type is not None
+        for name, formula in formulas.items():
+            self.require_known(formula, f"compartments.values.{name}")
+        changing, self._by_day = {"t"}, []
+        for name in self._in_order():
+            if self._parsed[name].names & changing:
+                changing.add(name)
+                self._by_day.append(name)
+            self._known[name] = self._computed(name, self._known)
+
+    def on(self, day: int) -> dict[str, Any]:
+        known = self._known | {"t": np.float64(day)}
+        for name in self._by_day:
+            known[name] = self._computed(name, known)
+        return known
+
+    def require_known(self, formula: float | str, key: str, also: Collection[str] = ()) -> None:
+        names = [*also, *self._parsed, *self._known]
+        for name in sorted(parsed(formula).names.difference(names)):
+            raise InputError(Problem(key, f"Nothing is named '{name}'. {suggestion(name, names)}"))
+
+    def checked(
+        self, found: Any, key: str, day: float, low: float = 0, high: float = np.inf
+    ) -> Floats:
+        """One for each site. An empty site has none, so that dividing by N does no harm."""
+        found = np.where(self._is_peopled, found, 0.0)
+        if (is_wrong := ~(np.isfinite(found) & (low <= found) & (found <= high))).any():
+            site, wanted = is_wrong.argmax(), "a number"
+            wanted += " from 0 to 1" if high == 1 else " of 0 or more" * (low == 0)
+            value = f"{found[site]:.6g}" if np.isfinite(found[site]) else "no number"
+            where = f"in {self._site_names[site]} on day {day:.0f}"
+            raise InputError(Problem(key, f"This comes to {value} {where}. Make it {wanted}."))
+        return found
+
+    def _computed(self, name: str, known: dict[str, Any]) -> Floats:
+        is_rate = name == "alpha" or (self._is_built_in and name in MEANINGS)
+        high = 1 if self._is_built_in and name in SHARES else np.inf
+        with np.errstate(all="ignore"):
+            found = self._parsed[name].compute(known)
+        low = 0 if is_rate or high == 1 else -np.inf
+        return self.checked(found, f"compartments.values.{name}", known["t"], low, high)
+
+    def _in_order(self) -> list[str]:
+        """Each after those that it reads. A value may take the name of the column that it reads."""
+        reads = {
+            name: sorted((each.names & self._parsed.keys()) - ({name} & self._known.keys()))
+            for name, each in self._parsed.items()
+        }
+        try:
+            return list(TopologicalSorter(reads).static_order())
+        except CycleError as error:
+            message = "This depends on itself. Write it in terms of other values."
+            raise InputError(Problem(f"compartments.values.{error.args[1][0]}", message)) from None

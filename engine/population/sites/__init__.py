@@ -1,0 +1,1 @@
+"""Towns and the travel between them, for the metapopulation model."""

@@ -1,0 +1,78 @@
+"""A summary's `sites`, as tables of text."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from engine.results.rankings import Ranking
+
+_DESCRIPTORS = {
+    "size": "Infections",
+    "sites_reached": "Sites reached",
+    "speed": "New sites a day, while it spreads",
+    "duration": "Days from the first case to the last",
+    "median_survival": "Days until half the sites are reached",
+    "vaccinated": "People vaccinated",
+    "quarantined": "People kept from travelling",
+}
+_OF_THE_NETWORK = {
+    "order": "Sites (order)",
+    "size": "Linked pairs (size)",
+    "components": "Separate parts",
+    "cycles": "Independent cycles",
+    "diameter": "Most steps between two sites (diameter)",
+    "mean_distance": "Mean steps between two sites",
+    "wiener": "Steps between all pairs (Wiener distance)",
+    "length": "Length of all links",
+    "weight": "Weight",
+    "iota": "Length over weight (iota)",
+    "pi": "Length over that of the diameter (pi)",
+    "beta": "Links for each site (beta)",
+    "eulerian": "A round trip takes each link once (Eulerian)",
+    "traversable": "One trip takes each link once (traversable)",
+    "hamiltonian": "A round trip visits each site once (Hamiltonian)",
+}
+_OF_A_SITE = ("degree", "centrality", "betweenness", "theta")
+
+
+def tables(summary: dict[str, Any]) -> Iterator[Ranking]:
+    if not (sites := summary.get("sites")):
+        return
+    is_one = summary["replicates"] == 1
+    yield Ranking(
+        "Spread between sites",
+        "A site is reached once its infections add up to one."
+        + " A figure is of the replicates that have one." * (not is_one),
+        ["Figure", "Value"] if is_one else ["Figure", "Median", "95% of replicates"],
+        [
+            [label, *_spread(sites["descriptors"][key])][: 3 - is_one]
+            for key, label in _DESCRIPTORS.items()
+        ],
+    )
+    yield Ranking(
+        "The network",
+        "Steps are counted in links. What would take too long, or has no value, is not determined.",
+        ["Statistic", "Value"],
+        [[label, figure(sites["network"][key])] for key, label in _OF_THE_NETWORK.items()],
+    )
+    yield Ranking(
+        "The best-linked sites",
+        "Degree is a site’s links, and theta their mean travellers a day. Centrality is 1 over its "
+        "steps to all others. Betweenness is how many shortest paths pass through it.",
+        ["Site", *map(str.capitalize, _OF_A_SITE)],
+        [
+            [each["name"], *(figure(each[key]) for key in _OF_A_SITE)]
+            for each in sites["best_linked"]
+        ],
+    )
+
+
+def figure(value: float | bool | None) -> str:
+    if value is None or isinstance(value, bool):
+        return {None: "Not determined", True: "Yes", False: "No"}[value]
+    return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
+
+
+def _spread(figures: dict[str, Any]) -> list[str]:
+    if figures["median"] is None:
+        return ["None", ""]
+    return [figure(figures["median"]), f"{figure(figures['low'])} to {figure(figures['high'])}"]

@@ -1,0 +1,1 @@
+"""The metapopulation model's sections."""

@@ -1,0 +1,149 @@
+"""The `compartments` and `travel` sections."""
+
+from collections.abc import Mapping
+from functools import cache
+from importlib.resources import files
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from engine.errors import InputError, Problem, suggestion
+from engine.population.parts import NO_LINKS, Links
+from engine.population.population import Population
+from engine.scenario.compartments.declaration import MOST_STATES, Declaration, Symbol
+from engine.schema.formula import Formula, parsed
+from engine.schema.section import Section, refuse, refuse_each
+from engine.schema.values import Name, Number, Share
+from engine.schema.yaml_text import parse_yaml
+
+MEANINGS = {
+    "beta": "Infections a day by one case, with nobody immune",
+    "e": "Share of the exposed who become infectious a day",
+    "r": "Share of the infectious who recover a day",
+    "w": "Share of the immune who lose it a day",
+    "delta": "Share of recoveries that give immunity",
+    "p": "Susceptibility left after recovery",
+    "c": "Daily rate from subclinical to clinical",
+    "g": "Daily rate from clinical to complications",
+    "d": "Daily rate of recovery from complications",
+    **{f"pc{n}": f"Share who fall ill, age group {n}" for n in range(1, 5)},
+    **{f"pp{n}": f"Share of the ill with complications, age group {n}" for n in range(1, 5)},
+    "alpha": "Clumping exponent, 1 for even mixing",
+    "B": "Births a day",
+}
+NEW_CASES = {
+    "expected": "Deterministic",
+    "poisson": "Poisson",
+    "negative_binomial": "Negative binomial",
+}
+SHARES = ("delta", "p", *(name for name in MEANINGS if name.startswith(("pc", "pp"))))
+
+
+class ModelType(Declaration):
+    about: str
+    needs: tuple[str, ...]
+    usual: dict[str, Formula]
+    initial: dict[str, Formula] = {}
+
+
+@cache
+def model_types() -> Mapping[str, ModelType]:
+    text = files(__package__).joinpath("types.yaml").read_text("utf-8")
+    return {name: ModelType.checked(values) for name, values in parse_yaml(text).items()}
+
+
+class Compartments(Declaration):
+    """A built-in `type`, or else `states` and `flows`."""
+
+    type: Name | None = None
+    values: Annotated[dict[Symbol, Formula], Field(max_length=5 * MOST_STATES)] = {}
+    """Numbers, or formulas of one another, a site's people `N`, its columns and the day `t`."""
+    initial: dict[Name, Formula] = {}
+    """People in each compartment of a site on day 0. Left out, all are susceptible."""
+    new_cases: Literal["expected", "poisson", "negative_binomial"] = "expected"
+    continuous: bool = False
+    """Whether the flows are rates in continuous time, and not one step a day."""
+
+    @model_validator(mode="after")
+    def _is_one_model(self) -> Self:
+        if self.type is None and not (self.states and self.flows):
+            refuse("type", "Name a type, such as SEIR, or declare states and flows.")
+        if self.type is not None:
+            self._check_type(self.type)
+        for name in self.initial:
+            self.declaration.require_state(f"initial.{name}", name)
+        for name in self.values.keys() & self.declaration.states:
+            refuse(f"values.{name}", "A compartment has this name. Choose another.")
+        if self.continuous and self.new_cases != "expected":
+            refuse("new_cases", "New cases are drawn once a day. Turn continuous off.")
+        if not any(flow.per_day is None for flow in self.flows):
+            read = self._names_read()
+            message = "The model does not use this. Remove it."
+            if unused := {f"values.{name}": message for name in self.values if name not in read}:
+                refuse_each(unused)
+        return self
+
+    def _check_type(self, name: str) -> None:
+        if name not in model_types():
+            refuse("type", f"There is no type '{name}'. {suggestion(name, model_types())}")
+        for key in Declaration.model_fields:
+            if getattr(self, key):
+                refuse(key, "A type has its own. Remove this, or the type.")
+        if missing := [each for each in model_types()[name].needs if each not in self.values]:
+            refuse_each({f"values.{each}": f"{name} needs this. Enter it." for each in missing})
+
+    def _names_read(self) -> set[str]:
+        flows = [flow.per_day or 0 for flow in self.declaration.flows]
+        formulas = [*flows, *self.values.values(), *self.initial.values()]
+        return {"alpha"}.union(*(parsed(each).names for each in formulas))
+
+    @property
+    def declaration(self) -> Declaration:
+        return model_types()[self.type] if self.type else self
+
+    @property
+    def all_values(self) -> dict[str, float | str]:
+        return {"alpha": 1.0, **getattr(self.declaration, "usual", {}), **self.values}
+
+    def words(self) -> str:
+        how = "continuous" if self.continuous else NEW_CASES[self.new_cases]
+        return f"{self.type or 'Custom'}, {how if how == 'Poisson' else how.lower()}"
+
+
+class Gravity(Section):
+    share: Share
+    """Of a site's people, who visit another each day."""
+    decay: Annotated[float, Number(0, 10)] = 2.0
+    """They choose it by its size, over its distance to this power."""
+    nearest: Annotated[int, Number(1, 200, "a whole number", whole=True)] = 20
+    """How many sites they choose among."""
+
+
+class Travel(Section):
+    travellers: Literal["expected", "binomial", "none"] = "expected"
+    """How many of a link's travellers are infectious. With `none`, nobody travels."""
+    speed: Annotated[float, Number(0, 1e9)] = 0.0
+    """Distance covered in a day. At 0, every trip is over within the day."""
+    gravity: Gravity | None = None
+    """In place of the population's links."""
+    series_by_link: bool = False
+
+    def links_in(self, population: Population) -> Links:
+        from engine.population.sites.travel import gravity_links  # which is slow to import
+
+        if self.gravity:
+            return gravity_links(population, **self.gravity.model_dump())
+        if len(population.links.source):
+            return population.links
+        if self.travellers != "none" and len(population.areas.id) > 1:
+            message = "The region has no links. Give the share who travel, or import links."
+            raise InputError(Problem("travel.gravity.share", message))
+        return NO_LINKS
+
+    def words(self) -> str:
+        if self.travellers == "none":
+            return "None"
+        words = ["Binomial" if self.travellers == "binomial" else "Deterministic"]
+        if self.gravity:
+            words.append(f"{self.gravity.share * 100:g}% a day by a gravity model")
+        return ", ".join(words + [f"at {self.speed:,.10g} a day"] * bool(self.speed))

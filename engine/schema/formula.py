@@ -1,0 +1,127 @@
+"""Arithmetic that users write. It is parsed against a list of what is allowed, and never run."""
+
+import ast
+import warnings
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import lru_cache, reduce
+from typing import Annotated, Any
+
+import numpy as np
+
+from engine.errors import listing
+from engine.files.numbers import decimal_mark, parse_number
+from engine.schema.values import Checked, Number, Text
+
+MOST_CHARACTERS, MOST_PARTS = 1000, 300
+Names = Mapping[str, Any]
+Compute = Callable[[Names], Any]
+_OPERATORS: dict[type, Any] = {
+    ast.Add: np.add,
+    ast.Sub: np.subtract,
+    ast.Mult: np.multiply,
+    ast.Div: np.divide,
+    ast.FloorDiv: np.floor_divide,
+    ast.Mod: np.mod,
+    ast.Pow: np.power,
+    ast.USub: np.negative,
+    ast.UAdd: np.positive,
+    ast.Lt: np.less,
+    ast.LtE: np.less_equal,
+    ast.Gt: np.greater,
+    ast.GtE: np.greater_equal,
+    ast.Eq: np.equal,
+    ast.NotEq: np.not_equal,
+}
+_OF_ONE = {name: getattr(np, name) for name in ("exp", "log", "sqrt", "sin", "cos", "abs")}
+_OF_SEVERAL = {"min": np.minimum, "max": np.maximum}
+FUNCTIONS = (*_OF_ONE, *_OF_SEVERAL)
+_NUMBER = Number(-1e15, 1e15, percent=True)
+
+
+@dataclass(frozen=True)
+class Parsed:
+    compute: Compute
+    names: frozenset[str]  # that it reads. One column by position is named like values[0].
+
+
+@lru_cache(maxsize=2000)
+def parsed(formula: float | str) -> Parsed:
+    """Raises `ValueError` that says what is not allowed."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            tree = ast.parse(str(formula).replace("−", "-").replace("×", "*"), mode="eval")
+    except (SyntaxError, ValueError, RecursionError, MemoryError):
+        raise ValueError(
+            "This is not a number or a formula. Check its brackets and signs."
+        ) from None
+    if sum(isinstance(node, ast.expr) for node in ast.walk(tree)) > MOST_PARTS:
+        raise ValueError(f"This has over {MOST_PARTS} parts. Give some of them names of their own.")
+    names: set[str] = set()
+    return Parsed(_built(tree.body, names), frozenset(names))
+
+
+def _built(node: ast.expr, names: set[str]) -> Compute:
+    def applied(function: Any, *operands: ast.expr) -> Compute:
+        parts = [_built(each, names) for each in operands]
+        return lambda known: function(*[part(known) for part in parts])
+
+    def read(name: str) -> Compute:
+        names.add(name)
+        return lambda known: known[name]
+
+    match node:
+        case ast.Constant(int(number) | float(number)) if abs(number) < 1e300:
+            value = np.float64(number)  # so that no power grows without end, as whole numbers do
+            return lambda _: value
+        case ast.Name("pi"):
+            return lambda _: np.pi
+        case ast.Name(name):
+            return read(name)
+        case ast.Subscript(ast.Name("values"), ast.Constant(int(position))):
+            return read(f"values[{position}]")
+        case ast.BinOp(left, operator, right) if type(operator) in _OPERATORS:
+            return applied(_OPERATORS[type(operator)], left, right)
+        case ast.BinOp(op=ast.BitXor()):
+            raise ValueError("Write a power with **, such as N**2.")
+        case ast.UnaryOp(sign, operand) if type(sign) in _OPERATORS:
+            return applied(_OPERATORS[type(sign)], operand)
+        case ast.Compare(left, signs, others) if all(type(each) in _OPERATORS for each in signs):
+            tests = [_OPERATORS[type(each)] for each in signs]
+            return applied(lambda *sides: _all_hold(tests, sides), left, *others)
+        case ast.IfExp(test, body, otherwise):
+            return applied(np.where, test, body, otherwise)
+        case ast.Call(ast.Name(name), [operand], []) if name in _OF_ONE:
+            return applied(_OF_ONE[name], operand)
+        case ast.Call(ast.Name(name), [_, _, *_] as operands, []) if name in _OF_SEVERAL:
+            return applied(lambda *each: reduce(_OF_SEVERAL[name], each), *operands)
+    raise ValueError(
+        f"'{ast.unparse(node)[:60]}' is not allowed. A formula has numbers, names, + - * / **, "
+        f"comparisons, and the functions {listing(FUNCTIONS)}."
+    )
+
+
+def _all_hold(tests: list[Any], sides: tuple[Any, ...]) -> Any:
+    """As 1 or 0, so that it can be added and multiplied."""
+    holds = (test(*sides[n : n + 2]) for n, test in enumerate(tests))
+    return 1.0 * reduce(np.logical_and, holds)
+
+
+class _Formula(Checked):
+    def parse(self, given: Any) -> float | str:
+        if not isinstance(given, str):
+            return _NUMBER.parse(given)
+        text = Text(MOST_CHARACTERS).parse(" ".join(given.split()))
+        if (
+            parse_number(bare := text.removesuffix("%").strip(), decimal_mark([bare]) or ".")
+            is not None
+        ):
+            return _NUMBER.parse(text)
+        parsed(text)
+        return text
+
+    def json_schema(self) -> dict[str, Any]:
+        return {"anyOf": [{"type": "number"}, {"type": "string", "maxLength": MOST_CHARACTERS}]}
+
+
+Formula = Annotated[float | str, _Formula()]
