@@ -18,6 +18,7 @@ BENCHMARKS = [
     "exercise",
     "probabilistic",
     "small_world",
+    "metapopulation",
 ]
 
 all_met = True

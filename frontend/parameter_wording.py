@@ -15,6 +15,19 @@ _ALWAYS_SHOWN = ("transmission", "latent", "infectious", "immune", "immune_count
 
 
 def inputs(scenario: Scenario, population: StoredPopulation) -> dict[str, str]:
+    figures = (
+        _of_disease(scenario)
+        if not scenario.compartments
+        else {**scenario.compartments.described(), "Travel": scenario.travel.words()}
+    )
+    return figures | {
+        "Index cases": _all_index_cases(scenario.index_cases, population),
+        **({"Contacts": scenario.contacts.words()} if scenario.contacts else {}),
+        "Run": f"{counted(scenario.days, 'day')}, {_how(scenario)}",
+    }
+
+
+def _of_disease(scenario: Scenario) -> dict[str, str]:
     disease = scenario.to_dict()["disease"]  # where an uncertain number is its text
     [(way, spread)] = disease["transmission"].items()
     immune = _by_age(disease.get("immune", 0), 100, "%")
@@ -31,9 +44,6 @@ def inputs(scenario: Scenario, population: StoredPopulation) -> dict[str, str]:
             for key, uncertainty in scenario.disease.uncertain.items()
             if key.partition(".")[0] not in _ALWAYS_SHOWN
         },
-        "Index cases": _all_index_cases(scenario.index_cases, population),
-        **({"Contacts": scenario.contacts.words()} if scenario.contacts else {}),
-        "Run": f"{counted(scenario.days, 'day')}, {_how(scenario)}",
     }
 
 
@@ -51,7 +61,9 @@ def surveillance(scenario: Scenario) -> dict[str, str]:
 def _how(scenario: Scenario) -> str:
     if scenario.is_drawn:
         return f"{counted(scenario.replicates, 'replicate')}, seed {scenario.seed}"
-    return "probabilistic model" + " with the backflow correction" * scenario.backflow_correction
+    return (
+        f"{scenario.model} model" + " with the backflow correction" * scenario.backflow_correction
+    )
 
 
 def _by_age(values: Any, scale: float = 1, unit: str = "") -> str:
@@ -85,4 +97,5 @@ def _index_cases(group: IndexCases, population: StoredPopulation) -> str:
     where = " and ".join(filter(None, within))
     if group.people:
         return f"{len(group.people):,} named, {group.state}"
-    return f"{group.count:,} {group.state}, {f'in {where}' if where else 'anywhere'}"
+    state = group.state if group.compartment is None else f"as {group.compartment}"
+    return f"{group.count:,} {state}, {f'in {where}' if where else 'anywhere'}"

@@ -1,10 +1,11 @@
 """A summary's tables, as text."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
 from engine.analysis.headlines import LOSSES, median_and_range, money
-from engine.results.rankings import rankings
+from engine.results.rankings import Ranking, rankings
+from engine.results.towns.wording import tables_of_sites
 from engine.results.wording import count
 
 _BY_AGE = {"ill": "Fall ill", "admissions": "Admissions", "deaths": "Deaths"}
@@ -35,9 +36,17 @@ def tables(summary: dict[str, Any]) -> dict[str, Table]:
 
 
 def ranked(summary: dict[str, Any]) -> list[Table]:
+    return _as_tables(rankings(summary))
+
+
+def of_sites(summary: dict[str, Any]) -> list[Table]:
+    return _as_tables(tables_of_sites(summary))
+
+
+def _as_tables(tables: Iterable[Ranking]) -> list[Table]:
     return [
         Table(title, about, headings, [(name, list(map(Cell, cells))) for name, *cells in rows])
-        for title, about, headings, rows in rankings(summary)
+        for title, about, headings, rows in tables
     ]
 
 

@@ -3,7 +3,7 @@ from typing import Any
 from django.db import transaction
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiParameter, extend_schema
-from rest_framework import parsers, serializers, status, viewsets
+from rest_framework import parsers, serializers, status, views, viewsets
 from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -15,6 +15,7 @@ from maps.geojson import geography
 from maps.models import Region, Upload
 from maps.preview import preview
 from maps.regions import new_region
+from maps.sites import add_sites
 
 _OPEN_TO_ALL = ("list", "retrieve", "geography")
 
@@ -62,6 +63,17 @@ class RegionSerializer(serializers.ModelSerializer[Region]):
         if "choices" in validated_data:
             sources.choose(instance, validated_data["choices"])
         return instance
+
+
+class SitesSerializer(serializers.Serializer[Any]):
+    name = serializers.CharField()
+    sites = serializers.FileField(required=False)
+    areas_of = serializers.SlugRelatedField(
+        "slug", queryset=Region.built(), required=False, help_text="A region, in place of `sites`."
+    )
+    links = serializers.FileField(required=False)
+    shapes = serializers.FileField(required=False)
+    crs = serializers.CharField(required=False)
 
 
 class RegionViewSet(viewsets.ModelViewSet[Region]):
@@ -123,3 +135,16 @@ class RegionViewSet(viewsets.ModelViewSet[Region]):
 
     def _region(self, code: int = status.HTTP_200_OK) -> Response:
         return Response(self.get_serializer(self.get_object()).data, code)
+
+
+class SitesView(views.APIView):
+    parser_classes = [parsers.MultiPartParser]
+
+    @extend_schema(request=SitesSerializer, responses={201: RegionSerializer})
+    def post(self, request: Request) -> Response:
+        """Add a region of whole towns, for the metapopulation model."""
+        manager_of(request)
+        given = SitesSerializer(data=request.data)
+        given.is_valid(raise_exception=True)
+        region = add_sites(**given.validated_data)
+        return Response(RegionSerializer(region).data, status.HTTP_201_CREATED)

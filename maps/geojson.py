@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from maps.models import Area, Place
+from maps.models import Area, Place, StoredPopulation
 
 _KM_PER_DEGREE = 111.2
 _DECIMALS = 5  # about a metre
@@ -36,20 +36,31 @@ def geography(stored_folder: str) -> dict[str, Any]:
         for each in places
         if each.location
     ]
-    return drawing(shapes, rows) | {"places": _collection(points)}
+    about = StoredPopulation.objects.get(folder=stored_folder).description
+    drawn = drawing(shapes, rows, with_density=not about.get("sites"))  # a circle has no true size
+    return drawn | {
+        "places": _collection(points),
+        "is_on_a_plane": about.get("is_on_a_plane", False),
+    }
 
 
-def drawing(shapes: NDArray[np.object_], rows: list[dict[str, Any]]) -> dict[str, Any]:
+def drawing(
+    shapes: NDArray[np.object_], rows: list[dict[str, Any]], with_density: bool = True
+) -> dict[str, Any]:
     if shapely.is_geometry(shapes).any():
         west, _, east, _ = shapely.total_bounds(shapes)
         latitude = np.radians(shapely.get_y(shapely.centroid(shapes)))
         square_km = shapely.area(shapes) * np.cos(latitude) * _KM_PER_DEGREE**2
-        for row, size in zip(rows, square_km.tolist(), strict=True):
+        for row, size in zip(rows, square_km.tolist(), strict=True) if with_density else ():
             row["density"] = float(f"{(row['people'] or 0) / size:.3g}")
         shapes = shapely.simplify(shapes, (east - west) * _DETAIL)
     features = [_feature(shape, **row) for row, shape in zip(rows, shapes, strict=True)]
     groups = np.array([row["group"] for row in rows], str)
-    outlines = [_outline(name, shapes[groups == name]) for name in sorted(set(groups.tolist()))]
+    outlines = [
+        _outline(name, shapes[groups == name])
+        for name in sorted(set(groups.tolist()))
+        if name or with_density
+    ]
     return {"areas": _collection(features), "groups": _collection(list(filter(None, outlines)))}
 
 

@@ -56,10 +56,16 @@ def while_idle(region: Region) -> Iterator[None]:
         yield
 
 
+def checked_crs(crs: str | None) -> str | None:
+    """Only a code, since a longer definition can name files."""
+    if crs and not re.fullmatch(r"[A-Za-z]+:\d+", crs):
+        raise InputError(Problem("crs", "Enter a code such as EPSG:26917."))
+    return crs or None
+
+
 def choose(region: Region, values: Any) -> None:
     choices = RegionChoices.checked(values)
-    if choices.crs and not re.fullmatch(r"[A-Za-z]+:\d+", choices.crs):
-        raise InputError(Problem("crs", "Enter a code such as EPSG:26917."))
+    checked_crs(choices.crs)
     try:
         read_recipe(choices.whole_recipe())
     except InputError as error:
@@ -69,12 +75,18 @@ def choose(region: Region, values: Any) -> None:
         region.save(update_fields=["choices"])
 
 
-def add_upload(region: Region, role: str, file: UploadedFile) -> None:
-    """It replaces the file in that role, except that catchments may come in several."""
+def name_of(file: UploadedFile, role: str = "") -> str:
+    """One that is safe to store it under. Refuses a file that is empty or too large."""
     name = PureWindowsPath(file.name or "").name.lstrip(".").encode()[-200:].decode(errors="ignore")
     if not name or not file.size or file.size > settings.MAX_UPLOAD_BYTES:
         most = settings.MAX_UPLOAD_BYTES // 1_000_000
         raise InputError(Problem(role, f"Choose a file that is not empty and is under {most} MB."))
+    return name
+
+
+def add_upload(region: Region, role: str, file: UploadedFile) -> None:
+    """It replaces the file in that role, except that catchments may come in several."""
+    name = name_of(file, role)
     upload = Upload(region=region, role=role, name=name, size=file.size)
     upload.file.save(f"uploads/{secrets.token_hex(12)}", file, save=False)
     try:

@@ -6,7 +6,7 @@ from accounts.api import AccountViewSet, RegistrationViewSet, TokenViewSet, User
 from comparisons.api import ComparisonViewSet
 from data_issues.api import DataIssueViewSet
 from exercises.api import ExerciseViewSet
-from maps.api import RegionViewSet
+from maps.api import RegionViewSet, SitesView
 from observations.api import ObservedViewSet
 from simid.health import healthz
 from simulations.api import SimulationViewSet
@@ -26,12 +26,14 @@ api.register("account", AccountViewSet, basename="account")
 api.register("tokens", TokenViewSet)
 api.register("data-issues", DataIssueViewSet, basename="data-issue")
 
+sites = path("sites/", SitesView.as_view(), name="sites")
+
 api_docs = SpectacularSwaggerSplitView.as_view(template_name="frontend/api_docs.html")
 
 urlpatterns = [
     path("healthz", healthz, name="healthz"),
     path("api/v1/schema/", SpectacularAPIView.as_view(), name="schema"),
     path("api/v1/docs/", api_docs, name="api-docs"),
-    path("api/v1/", include((api.urls, "api"))),
+    path("api/v1/", include(([*api.urls, sites], "api"))),
     path("", include("frontend.urls")),
 ]

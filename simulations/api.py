@@ -1,7 +1,7 @@
 from django.db.models import QuerySet
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
-from rest_framework import status, viewsets
+from rest_framework import parsers, status, viewsets
 from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -10,11 +10,12 @@ from accounts.authentication import manager_of, user_of
 from engine.scenario.presets import PRESETS
 from simulations import access, lifecycle
 from simulations.access import Right
+from simulations.epigrass import import_scripts
 from simulations.listing import ListingFilter
 from simulations.models import Simulation
 from simulations.preview import preview
 from simulations.results_api import ResultsRoutes
-from simulations.serializers import ScenarioSerializer, SimulationSerializer
+from simulations.serializers import EpigrassSerializer, ScenarioSerializer, SimulationSerializer
 
 
 class SimulationViewSet(ResultsRoutes, viewsets.ModelViewSet[Simulation]):
@@ -87,6 +88,16 @@ class SimulationViewSet(ResultsRoutes, viewsets.ModelViewSet[Simulation]):
         given = ScenarioSerializer(data=request.data)
         given.is_valid(raise_exception=True)
         return Response(preview(given.validated_data["scenario"]))
+
+    @extend_schema(request=EpigrassSerializer, responses={201: OpenApiTypes.OBJECT})
+    @action(["POST"], detail=False, parser_classes=[parsers.MultiPartParser])
+    def epigrass(self, request: Request) -> Response:
+        """Upload EpiGrass scripts and their tables. Each becomes a draft, with `notes`."""
+        owner, given = manager_of(request), EpigrassSerializer(data=request.data)
+        given.is_valid(raise_exception=True)
+        made = import_scripts(owner, **given.validated_data)
+        drafts = [{**self.get_serializer(draft).data, "notes": notes} for draft, notes in made]
+        return Response({"results": drafts}, status.HTTP_201_CREATED)
 
     @extend_schema(responses=OpenApiTypes.OBJECT)
     @action(["GET"], detail=False)

@@ -96,6 +96,12 @@ def _map(order: Order, path: Path) -> None:
     draw(order.results(is_typical=order.is_typical), order.view, path)
 
 
+def _network(order: Order, path: Path) -> None:
+    from engine.results.towns.picture import draw_network
+
+    draw_network(order.results(), path)
+
+
 def _scenario(order: Order, path: Path) -> None:
     """The provenance is in comments, so that the file opens as any other scenario does."""
     run = order.run
@@ -132,6 +138,7 @@ KINDS = {
     "animation": Kind(
         "Animation", "A GIF, made in some seconds", "-map.gif", "image/gif", _map, True
     ),
+    "network": Kind("Network", "A PNG of travel and spread", "-network.png", "image/png", _network),
     "geojson": Kind("GeoJSON", _GIS, ".geojson", "application/geo+json", _geojson, True),
     "gpkg": Kind("GeoPackage", _GIS, ".gpkg", "application/geopackage+sqlite3", _geopackage, True),
     "scenario": Kind("Scenario", "YAML, with its provenance", ".yaml", "text/yaml", _scenario),
@@ -140,7 +147,11 @@ KINDS = {
 
 def available(run: Run) -> dict[str, Kind]:
     has_map = run.population.has_geography
-    return {name: kind for name, kind in KINDS.items() if has_map or not kind.needs_map}
+    left_out = {"network"} if run.scenario["model"] != "metapopulation" else set()
+    if run.population.description.get("is_on_a_plane"):  # a GIS would put it in the Atlantic
+        left_out |= {"geojson", "gpkg"}
+    kinds = {name: kind for name, kind in KINDS.items() if name not in left_out}
+    return {name: kind for name, kind in kinds.items() if has_map or not kind.needs_map}
 
 
 def make(kind: Kind, order: Order) -> tuple[str, bytes]:

@@ -16,22 +16,22 @@ _one_at_a_time = threading.Lock()  # so that previews leave this process's threa
 def preview(values: Any) -> dict[str, Any]:
     """The first replicate that takes off, with a rough rate if none has been solved for yet."""
     simulator, _ = simulator_for(values, MOST_DAYS)
-    if not (scenario := simulator.scenario).is_drawn:  # its one pass is too slow to wait for
+    if (scenario := simulator.scenario).model == "probabilistic":  # it is too slow to wait for
         scenario = scenario.replace(model="network", backflow_correction=False)
         simulator = make_simulator(scenario, simulator.population)
     with _one_at_a_time:
         simulator.use(solve(scenario, simulator.population, roughly=True))
         for replicate in range(1, _MOST_TRIES + 1):
             tallies = simulator.run(range(replicate, replicate + 1))
-            if not outcomes.has_died_out(tallies)[0]:
+            if not (scenario.is_drawn and outcomes.has_died_out(tallies)[0]):
                 break
     figures, spells = outcomes.per_replicate(tallies, scenario), tallies.spells.tolist()
     return {
         "replicate": replicate,
         "people": len(simulator.population),
-        "infectious": outcomes.daily(tallies, "infectious")[0].tolist(),
+        "infectious": outcomes.daily(tallies, "infectious")[0].round().astype(int).tolist(),
         **{
-            name: int(figures[name][0])
+            name: round(float(figures[name][0]))
             for name in ("infections", "admissions", "deaths", "peak_day", "died_out")
         },
         "measures": [

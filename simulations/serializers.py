@@ -92,3 +92,8 @@ def _scenario(given: dict[str, Any], stored: Simulation | None = None) -> dict[s
     scenario = given["scenario"] if "scenario" in given or stored is None else stored.scenario
     name = given.get("name") or scenario.get("name") or (stored and stored.name)
     return {**scenario, "name": name}
+
+
+class EpigrassSerializer(serializers.Serializer[Any]):
+    files = serializers.ListField(child=serializers.FileField(), help_text="Or a zip of them.")
+    crs = serializers.CharField(required=False)

@@ -29,7 +29,7 @@ def prepare_to_store(run: Run, results: Results, typical: Tallies) -> Callable[[
         run=run,
         tallies=replace(results.tallies, by_area={}).to_bytes(),
         curves={name: spread(counts) for name, counts in daily.items()},
-        typical=replace(typical, by_replicate={}).to_bytes(),
+        typical=replace(typical, by_replicate={}, by_link={}).to_bytes(),
         totals={level: by_area.totals(results, level) for level in by_area.LEVELS},
         epicentres=_epicentres(results),
     )
@@ -89,6 +89,7 @@ def overview(run: Run) -> dict[str, Any]:
         "summary": run.summary,
         "curves": curves,
         "typical": typical,
+        **_kind(run),
         "epicentres": stored(run, "epicentres"),
         "outcomes": [
             {"key": key, **outcome._asdict()}
@@ -150,4 +151,5 @@ def place_series(run: Run, series: str, *, is_typical: bool = False) -> dict[str
 
 
 def _kind(run: Run) -> dict[str, bool]:
-    return {"is_expected": run.scenario["model"] == "probabilistic"}
+    scenario = Scenario.from_dict(run.scenario)
+    return {"is_expected": not scenario.is_drawn, "is_fractional": scenario.model != "network"}

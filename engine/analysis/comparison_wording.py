@@ -106,7 +106,7 @@ def _is_cut_short(results: Results, day: int) -> bool:
 def _on_numbers(results: Sequence[Results], plans: Sequence[Plan]) -> Iterator[str]:
     drawn = [n for n, each in enumerate(results) if each.scenario.is_drawn]
     if len(drawn) < len(results):
-        yield "The probabilistic model gives expected numbers, which add no chance to a difference."
+        yield "Expected numbers, from a model that draws nothing, add no chance to a difference."
     if not (used := [plans[n]["replicates"] for n in drawn]):
         return
     if used != [len(results[n].tallies.replicates) for n in drawn]:

@@ -19,6 +19,10 @@ _ALWAYS_SHOWN = ("immune", "fatality")  # even a default of 0 is a strong assump
 
 
 def of_disease(scenario: Scenario) -> Iterator[list[str]]:
+    if scenario.compartments:
+        described = scenario.compartments.described() | {"Travel": scenario.travel.words()}
+        yield from ([name, value, ENTERED] for name, value in described.items())
+        return
     name = scenario.disease.preset
     sources = PRESETS[name].sources if name else {}
     preset = _figures(Disease.checked({"preset": name})) if name else {}

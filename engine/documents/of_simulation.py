@@ -20,7 +20,9 @@ from engine.documents.document import (
 from engine.results import charts
 from engine.results.rankings import rankings
 from engine.results.results import Results
-from engine.results.wording import EXPECTED, count, day_name, share_of_replicates, story
+from engine.results.towns import picture
+from engine.results.towns.wording import tables_of_sites
+from engine.results.wording import count, day_name, expected, share_of_replicates, story
 from engine.scenario.scenario import Scenario
 
 Summary = dict[str, Any]
@@ -55,7 +57,7 @@ def _front(results: Results, summary: Summary) -> list[Block]:
         if replicates > 1
         else "The outbreak was simulated once. Another replicate could turn out quite differently."
     )
-    reading = reading if scenario.is_drawn else EXPECTED
+    reading = expected(scenario) or reading
     curve = charts.curves(results, ["infectious"], height=3, with_measures=False)
     return [
         Callout("The finding", story(summary, scenario)[:_MOST_FINDINGS]),
@@ -94,10 +96,13 @@ def _body(results: Results, summary: Summary) -> Iterator[Block]:
         yield Picture(charts.as_png(figure), _about_beds(summary) if beds else _ABOUT_MEASURES)
     if results.scenario.measures:
         yield from (Heading("Measures"), _measures(summary, results.scenario))
-    yield from (Heading("Outcomes"), _outcomes(summary))
+    yield from (Heading("Outcomes"), _outcomes(summary, results.scenario.is_drawn))
     if len(summary["by_age"]) > 1:
         yield from (Heading("Who is affected"), _by_age(summary))
-    for title, about, headings, rows in rankings(summary):
+    if summary["sites"]:
+        yield Heading("Travel and the path of the outbreak")
+        yield Picture(charts.as_png(picture.figure_of(results)), picture.ABOUT)
+    for title, about, headings, rows in (*rankings(summary), *tables_of_sites(summary)):
         yield Heading(title)
         yield Table(headings, rows, [2, *[1] * len(headings[1:])], figures_from=1, caption=about)
     if summary["drivers"]:
@@ -126,7 +131,7 @@ def _measures(summary: Summary, scenario: Scenario) -> Table:
     return Table(["Measure", "First day", "It starts in"], rows, [5, 2, 1.7], figures_from=1)
 
 
-def _outcomes(summary: Summary) -> Table:
+def _outcomes(summary: Summary, is_drawn: bool) -> Table:
     outcomes, currency = summary["outcomes"], summary["currency"]
     cells = {"Infections per 100 people": _cell(outcomes["attack_rate"], _per_hundred)}
     cells |= {
@@ -138,7 +143,7 @@ def _outcomes(summary: Summary) -> Table:
     cells[f"All costs, with care and lost days, {currency}"] = _cell(outcomes["cost"], money)
     if summary["replicates"] == 1:
         rows = [[label, cell.text] for label, cell in cells.items()]
-        heading = "Expected" if summary["model"] == "probabilistic" else "One replicate"
+        heading = "One replicate" if is_drawn else "Expected"
         return Table(["Outcome", heading], rows, [2, 1], figures_from=1)
     rows = [[label, cell.text, "".join(cell.details) or cell.text] for label, cell in cells.items()]
     return Table(["Outcome", "Median", "95% of replicates"], rows, [2, 1, 1.5], figures_from=1)

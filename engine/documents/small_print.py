@@ -6,7 +6,7 @@ from string import ascii_uppercase
 
 from engine.documents.document import Block, Bullets, Heading, Table
 from engine.results.results import Results
-from engine.results.wording import EXPECTED
+from engine.results.wording import expected
 from engine.scenario.words import counted, joined
 from engine.version import __version__
 
@@ -27,8 +27,7 @@ def limits(plans: Sequence[Results], is_synthetic: bool, is_provisional: bool) -
 def _limits_of(plans: Sequence[Results]) -> Iterator[str]:
     diseases = [results.scenario.disease for results in plans]
     drawn = [len(each.tallies.replicates) for each in plans if each.scenario.is_drawn]
-    if len(drawn) < len(plans):
-        yield EXPECTED
+    yield from filter(None, dict.fromkeys(expected(each.scenario) for each in plans))
     if any(disease.uncertain for disease in diseases):
         yield (
             "Ranges hold chance and the doubt that is stated for some inputs. They leave out doubt "
@@ -44,7 +43,9 @@ def _limits_of(plans: Sequence[Results]) -> Iterator[str]:
     )
     if any(disease.hospital for disease in diseases):
         yield "Nobody is turned away from hospital, so a shortage of beds adds no deaths."
-    if not any(disease.waning for disease in diseases):
+    if any(results.scenario.compartments for results in plans):
+        yield "Everybody in a site mixes alike. Travellers visit for a day, and nobody moves house."
+    elif not any(disease.waning for disease in diseases):
         yield "Those who recover stay immune."
     if not any(results.scenario.imported_cases for results in plans):
         yield "No infection arrives from outside the region after the first cases."

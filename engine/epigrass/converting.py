@@ -39,7 +39,7 @@ class Converted:
     scenario: Scenario
     population: Population
     notes: tuple[str, ...]  # what has no effect here, or works differently
-    batch: tuple[str, ...]  # the scripts that it asks to run next, as it names them
+    batch: tuple[Path, ...]  # the scripts that it asks to run next
 
 
 def read_epigrass(script: str | os.PathLike[str], *, crs: str | None = None) -> Converted:
@@ -47,7 +47,14 @@ def read_epigrass(script: str | os.PathLike[str], *, crs: str | None = None) -> 
     return _Converter(Path(script)).converted(crs)
 
 
-def beside(script: Path, name: str) -> Path | None:
+def read_batch(script: Path, crs: str | None = None) -> dict[Path, Converted]:
+    """The script, and those in its Batch. Theirs are not followed."""
+    first = read_epigrass(script, crs=crs)
+    others = (each for each in first.batch if not each.samefile(script))
+    return {script: first} | {each: read_epigrass(each, crs=crs) for each in others}
+
+
+def _beside(script: Path, name: str) -> Path | None:
     """So that no script can have another path read. Windows takes a name in any case."""
     name = PureWindowsPath(name.strip("'\"")).name
     files = sorted(each for each in script.parent.iterdir() if each.is_file())
@@ -91,7 +98,7 @@ class _Converter:
         return import_sites(sites, links, crs=crs, **shapes)
 
     def _file(self, setting: Setting, name: str) -> Path:
-        if not (path := beside(self._path, name)):
+        if not (path := _beside(self._path, name)):
             raise setting.error(f"there is no file '{name[:100]}' with the script. Add it.")
         return path
 
@@ -165,11 +172,11 @@ class _Converter:
                     self._origins[f"measures[{len(measures)}]"] = setting
         return {"index_cases": index_cases, "measures": measures}
 
-    def _batch(self) -> tuple[str, ...]:
+    def _batch(self) -> tuple[Path, ...]:
         names = setting.literal() if (setting := self._script.take(OUTPUT, "Batch")) else []
         if setting and not (isinstance(names, list) and all(isinstance(n, str) for n in names)):
             raise setting.error("write a list like ['second.epg', 'third.epg'].")
-        return tuple(names)
+        return tuple(self._file(setting, name) for name in names) if setting else ()
 
     def _given(self, scenario_key: str, section: str, key: str) -> str | None:
         if setting := self._script.take(section, key):

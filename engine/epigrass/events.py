@@ -20,7 +20,8 @@ def seeds(
 def vaccinations(setting: Setting) -> Iterator[Values]:
     for site, day, share in _by_day(setting, "[(geocode, [10, 20], [0.5, 0.3])]"):
         campaign = {"kind": "vaccinate", "share": share, "efficacy": 1, "susceptible_only": True}
-        yield campaign | {"areas": _areas(site), "start": {"day": day}, "days": 1}
+        campaign |= {"protection": "all_or_nothing", "areas": _areas(site)}
+        yield campaign | {"start": {"day": day}, "days": 1}
 
 
 def quarantines(setting: Setting) -> Iterator[Values]:

@@ -19,7 +19,6 @@ def make_simulator(
         return MetapopulationSimulator(scenario, population, flows)
     if flows:
         raise InputError(Problem("model", "A function of flows is for the metapopulation model."))
-    population.require_people("Use the metapopulation model, or another region.")
     return (Simulator if scenario.model == "network" else ProbabilisticSimulator)(
         scenario, population
     )

@@ -61,6 +61,8 @@ def start_from(
 
     Give `immune_until` if the scenario's immunity already holds the infections over by that date.
     """
+    if scenario.compartments:
+        raise InputError("A start from observed cases places single people. Use the network model.")
     as_of, disease = as_of or observed.last_date, scenario.disease
     now = _estimate(observed, disease, population, as_of, immune_until)
     totals = {"total_infections": round(now.over)}

@@ -28,6 +28,7 @@ def export_population(
     population: Population, folder: str | os.PathLike[str], *, format: str = "table"
 ) -> None:
     """Write it as `table` (CSV), `paper`, `epifire` or `graphml`. Pools of contact are left out."""
+    population.require_people()
     if format not in _WRITERS:
         raise InputError(f"There is no format '{format}' to write. {suggestion(format, _WRITERS)}")
     with whole_folder(Path(folder), _FILES.__contains__) as scratch:
@@ -42,6 +43,8 @@ def export_population(
 def to_networkx(population: Population) -> Any:
     """A multigraph, since a pair may meet in several layers. Attributes are as in the tables."""
     import networkx  # slow to import, and only this needs it
+
+    population.require_people()
 
     def attributes(names: list[str], row: Iterable[str]) -> dict[str, Any]:
         numeric = {"age": int, "weight": float}

@@ -177,9 +177,12 @@ class Population:
         start, content = self.areas.shape_start, self.areas.shape_bytes
         return [content[start[i] : start[i + 1]].tobytes() for i in range(len(start) - 1)]
 
-    def require_people(self, fix: str) -> None:
+    def require_people(self) -> None:
         if self.is_sites:
-            message = f"This population is of whole sites, and has no single people. {fix}"
+            message = (
+                "This has whole sites and no single people, so only the metapopulation model "
+                "can use it. Choose that, or another population."
+            )
             raise InputError(Problem("population", message))
 
     def person_ids(self) -> list[str]:

@@ -60,7 +60,7 @@ def classes(results: Results, view: MapView) -> Classes:
     people, replicates = units.people, len(results.tallies.replicates)
     sums = units.sums(outcome.series)
     values = (sums.cumsum(axis=1) if outcome.cumulative else sums) / replicates
-    is_whole = replicates == 1 and results.scenario.is_drawn
+    is_whole = replicates == 1 and results.scenario.model == "network"
     if view.outcome == "arrival":
         legend, found = _with_missing(_by_arrival(units.arrival(), results.scenario.days), people)
     elif view.scale == "rate":

@@ -9,7 +9,8 @@ from engine.results.results import CAVEAT, Results
 from engine.scenario.scenario import Scenario
 from engine.scenario.words import counted
 
-EXPECTED = (
+_DETERMINISTIC = "Figures are from a deterministic model of whole sites, so they have no ranges."
+_EXPECTED = (
     "Figures are expected numbers from the probabilistic model. They have no ranges, and tend to "
     "run high where a few close contacts, as at home, carry much of the spread."
 )
@@ -21,11 +22,16 @@ def count(value: float) -> str:
     return f"{math.floor(value + 0.5):,}"
 
 
+def expected(scenario: Scenario) -> str:
+    """How to read the figures of a model that draws nothing."""
+    return "" if scenario.is_drawn else _DETERMINISTIC if scenario.compartments else _EXPECTED
+
+
 def caption(results: Results) -> str:
     """For the foot of a picture or file."""
     numbers, of = results.tallies.replicates, results.scenario.replicates
     if not results.scenario.is_drawn:
-        return f"Expected numbers, from the probabilistic model. {CAVEAT}"
+        return f"Expected numbers, from the {results.scenario.model} model. {CAVEAT}"
     if len(numbers) < of:
         return f"One outbreak: replicate {numbers[0]:,} of {of:,}. {CAVEAT}"
     return f"{counted(of, 'replicate')}. {CAVEAT}"
@@ -112,6 +118,8 @@ def findings(summary: dict[str, Any], scenario: Scenario) -> list[str]:
             what = f"started in only {share_of_replicates(share)}" if share else "never started"
             name = scenario.measures[measure["measure"] - 1].sentence().rstrip(".")
             sentences.append(f"Measure {measure['measure']} {what}: “{name}”.")
+    if sites := summary.get("sites"):
+        sentences += _of_sites(sites)
     if scenario.disease.uncertain:
         sentences.append(strongest_driver(summary["drivers"].get("infections", [])))
     for row in summary["attack_rate_fit"]:
@@ -119,6 +127,17 @@ def findings(summary: dict[str, Any], scenario: Scenario) -> list[str]:
         target = f"{row['target']:.1%}{' with no measures' if scenario.measures else ''}"
         sentences.append(
             f"The attack rate{ages} is {row['achieved']:.1%}, for a target of {target}."
+        )
+    return sentences
+
+
+def _of_sites(sites: dict[str, Any]) -> list[str]:
+    reached = with_range(sites["descriptors"]["sites_reached"], count)
+    sentences = [f"It reaches {reached} of {counted(sites['network']['order'], 'site')}."]
+    if short := sites["sites_cut_short"]:
+        sentences.append(
+            f"In {counted(short, 'site')}, more would have left a compartment in a day than were "
+            "in it, so those flows were cut. The rates are high for steps of a day."
         )
     return sentences
 

@@ -47,6 +47,10 @@ def _sheets(results: Results, summary: dict[str, Any]) -> Iterator[tuple[str, Ro
     yield "By day", _by_day(results, summary)
     yield "By age", [_flat(band) for band in summary["by_age"]]
     yield "By area", totals(results)
+    if sites := summary.get("sites"):
+        yield "Between sites", _spreads("figure", sites["descriptors"])
+        figures = {name: value for name, value in sites["network"].items() if name != "paths"}
+        yield "Network", _rows({"statistic": figures, "value": figures.values()})
     yield "By setting", _spreads("setting", summary["by_layer"])
     columns = {"replicate": results.tallies.replicates, **results.outcomes()}
     yield "Replicates", _rows({name: values.tolist() for name, values in columns.items()})

@@ -14,6 +14,10 @@ _NAMES = {
     "transmission.probability_per_contact": "chance of transmission per contact",
     "contacts.per_day": "contacts a day",
     "contacts.per_hour": "contacts an hour",
+    "travel.speed": "speed of travel",
+    "gravity.share": "share who travel each day",
+    "gravity.decay": "power of distance in travel",
+    "gravity.nearest": "sites within reach",
     "jumps_per_day": "jumps a day",
     "latent.days": "latent period in days",
     "infectious.days": "infectious period in days",
@@ -137,6 +141,11 @@ def label(key: str, scenario: Scenario | None = None) -> str:
             before, alone = f"Measure {number + 1}{kind}" + ": " * bool(path), _OF_A_MEASURE
             if path[:1] == ["second_dose"] and path[1:]:
                 before, path = f"{before}second dose, ", path[1:]
+        case ["compartments", "values", str(name)]:
+            given = scenario and scenario.compartments
+            return given.label(name) if given else f"Value {name}"
+        case ["compartments", "initial", str(name)]:
+            return f"{name} on day 0"
         case ["layers", str(layer), *path]:
             before = layer_names([layer]) + ": " * bool(path)
     positions = [step + 1 for step in path if isinstance(step, int)]

@@ -1,10 +1,11 @@
 from django.urls import path
 
-from frontend.views import regions
+from frontend.views import regions, towns
 
 urlpatterns = [
     path("regions/", regions.listing, name="regions"),
     path("add-region/", regions.create, name="new-region"),
+    path("add-towns/", towns.add, name="new-towns"),
     path("regions/<str:slug>/", regions.show, name="region"),
     path("regions/<str:slug>/files/", regions.prepare, name="region-files"),
     path("regions/<str:slug>/progress/", regions.progress, name="region-progress"),

@@ -16,7 +16,9 @@ from engine.errors import InputError
 from engine.scenario.differences import differences
 from engine.scenario.presets import PRESETS
 from engine.scenario.scenario import Scenario
-from frontend.forms.editor.form import ScenarioForm
+from frontend.forms.editor import towns
+from frontend.forms.editor.base import EditorForm
+from frontend.forms.editor.choosing import form_for
 from frontend.forms.editor.layout import layout
 from frontend.forms.editor.rearranging import rearranged
 from frontend.views.context import page_context
@@ -44,7 +46,8 @@ _MOST_DIFFERENCES = 12
 def create(request: HttpRequest) -> HttpResponse:
     manager_of(request)
     regions = Region.built()
-    region = regions.filter(slug=request.GET.get("region")).first() or regions.first()
+    region = regions.filter(slug=request.GET.get("region")).first()
+    region = region or min(regions, key=_is_of_sites, default=None)
     if region is None:
         return render(request, "frontend/no_regions.html")
     if "base" in request.POST:
@@ -52,13 +55,20 @@ def create(request: HttpRequest) -> HttpResponse:
     if upload := request.FILES.get("file"):
         try:
             scenario = from_upload(upload, region)
-            return _page(request, ScenarioForm(scenario), None)
+            return _page(request, form_for(scenario), None)
         except InputError as error:
             messages.error(request, f"The file was not opened. {error}")
     values = _STARTER | {"population": region.slug, "start_date": timezone.localdate()}
+    if _is_of_sites(region) or request.GET.get("model") == "metapopulation":
+        values |= towns.starter(bool(region.built_population.description.get("links")))
+        return _page(request, form_for(Scenario.from_dict(values)), None)
     preset = name if (name := request.GET.get("preset")) in PRESETS else _USUAL_PRESET
     named = values | {"name": PRESETS[preset].title, "disease": {"preset": preset}}
-    return _page(request, ScenarioForm(Scenario.from_dict(named if fits(named) else values)), None)
+    return _page(request, form_for(Scenario.from_dict(named if fits(named) else values)), None)
+
+
+def _is_of_sites(region: Region) -> bool:
+    return bool(region.built_population.description.get("sites"))
 
 
 def edit(request: HttpRequest, pk: int) -> HttpResponse:
@@ -67,7 +77,7 @@ def edit(request: HttpRequest, pk: int) -> HttpResponse:
         return _posted(request, simulation)
     if simulation.status != Status.DRAFT:
         return redirect("simulation", pk)
-    form = ScenarioForm(Scenario.from_dict(simulation.scenario), revision=simulation.revision)
+    form = form_for(Scenario.from_dict(simulation.scenario), revision=simulation.revision)
     return _page(request, form, simulation)
 
 
@@ -79,7 +89,7 @@ def base_of(request: HttpRequest) -> Scenario:
 
 
 def _posted(request: HttpRequest, draft: Simulation | None) -> HttpResponse:
-    form = ScenarioForm(base_of(request), request.POST.copy())
+    form = form_for(base_of(request), request.POST.copy())
     if change := request.POST.get("change"):
         form = rearranged(form, change)
     elif form.is_valid():
@@ -94,7 +104,7 @@ def _posted(request: HttpRequest, draft: Simulation | None) -> HttpResponse:
     return _page(request, form, draft)
 
 
-def _page(request: HttpRequest, form: ScenarioForm, draft: Simulation | None) -> HttpResponse:
+def _page(request: HttpRequest, form: EditorForm, draft: Simulation | None) -> HttpResponse:
     context = page_context(request, draft) | studies_context(request, draft) if draft else {}
     context |= observed_context(draft) if draft else {}
     if form.region and form.region.built_population.has_geography:
@@ -102,7 +112,7 @@ def _page(request: HttpRequest, form: ScenarioForm, draft: Simulation | None) ->
     return render(request, "frontend/editor/page.html", context | layout(form))
 
 
-def _tell_of_conflict(form: ScenarioForm, error: lifecycle.EditedMeanwhileError) -> None:
+def _tell_of_conflict(form: EditorForm, error: lifecycle.EditedMeanwhileError) -> None:
     """Now that they know, saving again replaces the other's version."""
     form.add_error(None, f"{error} Choose Save as to keep both, or Save to replace theirs.")
     found = differences(
@@ -115,7 +125,7 @@ def _tell_of_conflict(form: ScenarioForm, error: lifecycle.EditedMeanwhileError)
     form.data["revision"] = str(error.current.revision)  # type: ignore[index]
 
 
-def _save(request: HttpRequest, form: ScenarioForm, draft: Simulation | None) -> HttpResponse:
+def _save(request: HttpRequest, form: EditorForm, draft: Simulation | None) -> HttpResponse:
     action, revision = request.POST.get("action"), form.cleaned_data["revision"][:9]
     if draft and action != "save-as":
         if draft.status == Status.DRAFT or action != "run":

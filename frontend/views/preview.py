@@ -10,7 +10,7 @@ from accounts.authentication import manager_of
 from engine.errors import InputError
 from engine.results.wording import day_name
 from engine.scenario.scenario import Scenario
-from frontend.forms.editor.form import ScenarioForm
+from frontend.forms.editor.choosing import form_for
 from frontend.views.parameters import base_of
 from simulations.preview import preview
 
@@ -20,7 +20,7 @@ WIDTH, HEIGHT = 360, 150
 @require_POST
 def show(request: HttpRequest) -> HttpResponse:
     manager_of(request)
-    form = ScenarioForm(base_of(request), request.POST)
+    form = form_for(base_of(request), request.POST)
     context: dict[str, Any] = {"form": form}
     if form.is_valid():
         try:
@@ -47,6 +47,7 @@ def _drawn(found: dict[str, Any], scenario: Scenario) -> dict[str, Any]:
         "peak": peak,
         "peak_day": day_name(scenario, found["peak_day"]),
         "ends": [day_name(scenario, day) for day in (1, days)],
+        "is_drawn": scenario.is_drawn or not scenario.compartments,
         "is_uncertain": bool(scenario.disease.uncertain),
         "is_cut_short": days < scenario.days,
         "size": {"width": WIDTH, "height": HEIGHT},

@@ -130,7 +130,8 @@ def _figures(counts: dict[str, int]) -> dict[str, int]:
 
 
 def _overview(description: dict[str, Any], has_geography: bool) -> dict[str, Any]:
-    counts = {what: description[what] for what in ("people", "households", "areas")}
+    shown = ("sites", "links") if description.get("sites") else ("households", "areas")
+    counts = {what: description[what] for what in ("people", *shown)}
     places, layers = description["places"], description["layers"]
     if has_geography:
         counts |= {f"{kind}s": count for kind, count in places.items()}

@@ -8,7 +8,7 @@ from django.urls import reverse
 from accounts.authentication import user_of
 from engine.analysis.headlines import headlines
 from engine.population.parts import MAX_LISTED_PLACES
-from engine.results.wording import EXPECTED, story
+from engine.results.wording import expected, story
 from engine.scenario.scenario import Scenario
 from frontend import wording
 from frontend.area_table import area_table
@@ -36,7 +36,8 @@ def results_page(request: HttpRequest, simulation: Simulation, run: Run) -> Http
         "drivers": driver_charts(summary),
         "tables": wording.tables(summary),
         "rankings": wording.ranked(summary),
-        "expected": "" if scenario.is_drawn else EXPECTED,
+        "site_tables": wording.of_sites(summary),
+        "expected": expected(scenario),
         "area_table": area_table(stored_results.stored(run, "totals"), {}),
         "downloads": downloads.available(run),
         "viewer": {

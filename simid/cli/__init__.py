@@ -12,6 +12,7 @@ from engine.version import __version__
 from simid.cli import (
     chances,
     compare,
+    convert,
     fit,
     grid,
     observed,
@@ -53,6 +54,7 @@ for command in (
     fit.fit,
     grid.grid,
     chances.chances,
+    convert.convert,
     population.population,
     presets.presets,
     *server.COMMANDS,

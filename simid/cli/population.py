@@ -87,6 +87,18 @@ def import_(edges: Path, out: Path, **choices: Any) -> None:
     _make(lambda: engine.import_population(edges, **choices), out)
 
 
+@population.command("sites")
+@click.argument("sites", type=PATH)
+@options.out
+@click.option("--links", type=PATH, metavar="TABLE", help="Travellers a day between sites.")
+@click.option("--shapes", type=PATH, metavar="FILE", help="Without it, sites are circles.")
+@click.option("--shape-id", metavar="COLUMN", help="The shapes' column of site ids.")
+@click.option("--crs", metavar="CRS", help="The coordinate system, such as EPSG:26917.")
+def of_sites(sites: Path, out: Path, **choices: Any) -> None:
+    """Make a population of whole towns, from their table or another population's folder."""
+    _make(lambda: engine.import_sites(sites, **choices), out)
+
+
 @population.command()
 @click.argument("folder", type=PATH, metavar="DIR")
 @options.out
@@ -126,6 +138,10 @@ def _make(make: Callable[[], "Population"], out: Path) -> None:
 
 
 def _in_words(description: dict[str, Any]) -> str:
+    notes = [f"Note: {note}" for note in description["notes"]]
+    if description["sites"]:
+        lines = [f"{description[name]:>12,}  {name}" for name in ("people", "sites", "links")]
+        return "\n".join([*lines, "", *notes])
     counts = {name: description[name] for name in ("people", "households", "areas", "edges")}
     counts |= {f"places: {kind}": count for kind, count in description["places"].items()}
     lines = [f"{count:>12,}  {name}" for name, count in counts.items()]
@@ -142,4 +158,4 @@ def _in_words(description: dict[str, Any]) -> str:
             lines.append(
                 f"{table['title']:<24}{table['source']:<10}{table['largest_gap']:.1f} points"
             )
-    return "\n".join([*lines, "", *(f"Note: {note}" for note in description["notes"])])
+    return "\n".join([*lines, "", *notes])

@@ -25,15 +25,44 @@ def run(
     observed: Path | None,
     **choices: Any,
 ) -> None:
-    """Run a scenario file (YAML or JSON) and write its results."""
-    from engine.simulation import population_of
-
+    """Run a scenario file (YAML or JSON) or an EpiGrass script (.epg), and write its results."""
     if not observed and (given := [name for name, value in choices.items() if value]):
         raise click.UsageError(f"--{given[0].replace('_', '-')} goes with --observed.")
-    scenario = engine.Scenario.read(scenario_file)
+    for path, scenario, population, suffix in _runs(scenario_file):
+        folder = Path(f"{out.resolve()}{suffix}") if suffix else out
+        _run(path, scenario, population, folder, workers, line_list, briefing, observed, choices)
+
+
+def _runs(path: Path) -> list[tuple[Path, "engine.Scenario", "engine.Population | None", str]]:
+    """All of a batch is read before any is run. Each has an ending for its folder's name."""
+    if path.suffix.lower() != ".epg":
+        return [(path, engine.Scenario.read(path), None, "")]
+    from engine.epigrass.converting import read_batch
+
+    runs = []
+    for script, each in read_batch(path).items():
+        for note in (*each.population.notes, *each.notes):
+            click.echo(f"{script.name}: {note}", err=True)
+        runs.append((script, each.scenario, each.population, f"-{script.stem}" * (script != path)))
+    return [*runs]
+
+
+def _run(
+    scenario_file: Path,
+    scenario: "engine.Scenario",
+    population: "engine.Population | None",
+    out: Path,
+    workers: int,
+    line_list: bool,
+    briefing: bool,
+    observed: Path | None,
+    choices: dict[str, Any],
+) -> None:
+    from engine.simulation import population_of
+
     with options.progress_bar(scenario.replicates, "Simulating", "replicates") as bar:
         try:
-            population = population_of(scenario)
+            population = population_of(scenario, population)
             seen = engine.read_observed(observed, population, **choices) if observed else None
             results = engine.simulate(
                 scenario,
@@ -58,8 +87,9 @@ def run(
 
 def _headline(summary: dict[str, Any], scenario: "engine.Scenario") -> str:
     from engine.results.wording import findings
+    from engine.scenario.words import counted
 
-    is_drawn, runs = scenario.is_drawn, f"{summary['replicates']:,} replicates"
+    is_drawn, runs = scenario.is_drawn, counted(summary["replicates"], "replicate")
     lines = [
         f"{scenario.name}: {runs if is_drawn else 'one pass'} of {scenario.days:,} days among "
         f"{summary['people']:,} people",

@@ -85,8 +85,8 @@ class Variants:
 
     def _check(self) -> None:
         """Every corner's values. Against the population, which is slow, only two of them."""
-        if not self._drawing.is_drawn:
-            message = "A fit weighs outbreaks drawn by chance. Use the network model for it."
+        if self._drawing.model != "network":
+            message = "A fit weighs outbreaks drawn person by person. Use the network model for it."
             raise InputError(Problem("model", message))
         if self._drawing.disease.transmission.way == "attack_rate":
             message = "An attack rate fixes the outcome in advance. Estimate R0 or the rate too."

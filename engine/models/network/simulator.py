@@ -32,6 +32,7 @@ class Simulator:
     """Making one checks the scenario against the population, and raises `InputError`."""
 
     def __init__(self, scenario: Scenario, population: Population) -> None:
+        population.require_people()
         lookup.require_ages(scenario, population)
         require_room(scenario.replicates, scenario.days, population)
         timetable.layer_settings(scenario, population)

@@ -32,6 +32,7 @@ class ProbabilisticSimulator:
 
     def __init__(self, scenario: Scenario, population: Population) -> None:
         limits.check(scenario)
+        population.require_people()
         lookup.require_ages(scenario, population)
         self.scenario, self.population = scenario, population
         self._layers = timetable.layer_settings(scenario, population)

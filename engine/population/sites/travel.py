@@ -34,7 +34,7 @@ def distances(
 
 
 def gravity_links(population: Population, share: float, decay: float, nearest: int) -> Links:
-    """A `share` of each area's people visit one of its `nearest`, chosen by size / distance^decay."""
+    """A `share` of each area's people visit one of its `nearest`, by size / distance^decay."""
     people, count = population.people_by_area, len(population.areas.id)
     peopled = np.flatnonzero(people)
     if len(peopled) < 2:

@@ -34,7 +34,7 @@ _OF_THE_NETWORK = {
 _OF_A_SITE = ("degree", "centrality", "betweenness", "theta")
 
 
-def tables(summary: dict[str, Any]) -> Iterator[Ranking]:
+def tables_of_sites(summary: dict[str, Any]) -> Iterator[Ranking]:
     if not (sites := summary.get("sites")):
         return
     is_one = summary["replicates"] == 1

@@ -105,7 +105,22 @@ class Compartments(Declaration):
     def all_values(self) -> dict[str, float | str]:
         return {"alpha": 1.0, **getattr(self.declaration, "usual", {}), **self.values}
 
-    def words(self) -> str:
+    def described(self) -> dict[str, str]:
+        """Its figures, by their labels."""
+        values = {self.label(name): value for name, value in self.all_values.items()}
+        values |= {f"{name} on day 0": value for name, value in self.initial.items()}
+        for number, flow in enumerate(self.flows, 1):
+            ends = f"{flow.source or 'births'} to {flow.target}"
+            values[f"Flow {number}, {ends}"] = (
+                "A function" if flow.per_day is None else flow.per_day
+            )
+        texts = {k: v if isinstance(v, str) else f"{v:,.10g}" for k, v in values.items()}
+        return {"Model": self._words(), **texts}
+
+    def label(self, name: str) -> str:
+        return f"{MEANINGS[name]} ({name})" if self.type and name in MEANINGS else f"Value {name}"
+
+    def _words(self) -> str:
         how = "continuous" if self.continuous else NEW_CASES[self.new_cases]
         return f"{self.type or 'Custom'}, {how if how == 'Poisson' else how.lower()}"
 

@@ -41,6 +41,14 @@ STARTERS: dict[str, tuple[str, dict[str, Any]]] = {
     "treat": ("Antivirals", {"against_spread": 0.5}),
     "cordon": ("Cordon", {"ages": ["75+"], "by": 0.8}),
 }
+SITE_STARTERS: dict[str, tuple[str, dict[str, Any]]] = {
+    "reduce": ("Distancing or less travel", {"by": 0.3, "start": {"day": 30}}),
+    "vaccinate": (
+        "Vaccinate",
+        {"share": 0.5, "efficacy": 0.6, "protection": "all_or_nothing", "delay_days": 14},
+    ),
+    "cordon": ("Cordon", {"areas": ["any"], "by": 0.8}),
+}
 
 
 def _percent(key: str, label: str, **options: Any) -> KeyField:
@@ -104,12 +112,37 @@ def own_fields(kind: str) -> list[KeyField]:
     }.get(kind, [layers])
 
 
+def site_fields(kind: str) -> list[KeyField]:
+    sites = NamesField(
+        "areas",
+        "Sites",
+        help_text="Put ; between several." + " Left empty, all." * (kind != "cordon"),
+    )
+    only_trips = "Ticked, it keeps residents from leaving. Otherwise it cuts all contact."
+    return {
+        "reduce": [
+            sites,
+            TicksField("layers", "Only", help_text=only_trips),
+            _percent("by", "Cut"),
+        ],
+        "cordon": [sites, _percent("by", "Cut in trips across it")],
+        "vaccinate": [
+            *(sites, _percent("share", "Coverage"), KeyField("per_day", "Doses a day")),
+            _percent("efficacy", "Effect on infection"),
+            KeyField("protection", "Protection", choices={"all_or_nothing": "All or nothing"}),
+            KeyField("delay_days", "Delay to protection", unit="days"),
+        ],
+    }.get(kind, [sites])
+
+
 class Card:
-    def __init__(self, number: int, kind: str, layers: list[str]) -> None:
+    def __init__(self, number: int, kind: str, layers: list[str], of_sites: bool = False) -> None:
         self.number, self.kind, self.prefix = number, kind, f"measure{number}_"
         self.title = STARTERS.get(kind, (kind.capitalize(),))[0]
         starts = _STARTS | ({_BEFORE: "Before the outbreak"} if kind == "vaccinate" else {})
-        self._own = {field.key.replace(".", "_"): field for field in own_fields(kind)}
+        starts = {key: each for key, each in starts.items() if not (of_sites and "in_use" in key)}
+        own = site_fields(kind) if of_sites else own_fields(kind)
+        self._own = {field.key.replace(".", "_"): field for field in own}
         self._own["cost_per_day"] = KeyField("cost_per_day", "Cost to run", unit="a day")
         self._when = {
             "start_by": KeyField("", "Starts", choices=starts),
@@ -118,7 +151,7 @@ class Card:
             "response_delay": KeyField("start.delay_days", "Time to respond", unit="days"),
             "days": KeyField("days", "Lasts", unit="days", help_text="Left empty, to the end."),
         }
-        more = "Such as stop: {day: 60}, or roles: hospital_staff."
+        more = "Such as stop: {day: 60}" + ("." if of_sites else ", or roles: hospital_staff.")
         self.fields: dict[str, forms.Field] = {
             self.prefix + name: field
             for name, field in {

@@ -59,13 +59,12 @@ def main_fields() -> dict[str, KeyField]:
             "start_date", "Start date", widget=forms.TextInput({"type": "date"})
         ),
         "days": KeyField("days", "Observation period", unit="days"),
-        "preset": KeyField(
-            "disease.preset",
-            "Disease",
-            choices=_DISEASES,
-            help_text="Choosing one replaces the disease’s figures, here and under Advanced.",
-        ),
     }
+
+
+def preset_field() -> KeyField:
+    replaces = "Choosing one replaces the disease’s figures, here and under Advanced."
+    return KeyField("disease.preset", "Disease", choices=_DISEASES, help_text=replaces)
 
 
 def spread_fields() -> dict[str, KeyField]:

@@ -7,29 +7,24 @@ from engine.scenario.resources import Costs
 from engine.scenario.scenario import Scenario
 from frontend.forms.editor import cards, fields
 from frontend.forms.editor.age_table import COLUMNS
+from frontend.forms.editor.base import EditorForm
 from frontend.forms.editor.bindings import find, is_within
 from frontend.forms.editor.form import ScenarioForm
+from frontend.forms.editor.towns import TownsForm
 
 
-def layout(form: ScenarioForm) -> dict[str, Any]:
+def layout(form: EditorForm) -> dict[str, Any]:
     sources = _sources(form.base)
     for field in form.fields.values():
         if (source := _source_of(getattr(field, "key", ""), sources)) and _is_main(field):
             field.help_text = f"{field.help_text} {source}".strip()
     advanced = [name for section in form.sections.values() for name in section]
     measures = dict(enumerate(form.base.measures))
+    starters = cards.SITE_STARTERS if form.is_of_sites else cards.STARTERS
     return {
         "form": form,
-        "columns": COLUMNS,
-        "column_sources": {
-            column.label: source
-            for name, column in COLUMNS.items()
-            if (source := _source_of(column.key, sources)) and name != "attack"
-        },
-        "bands": [
-            {"number": band, "cells": {n: form[f"band{band}_{n}"] for n in ("from", *COLUMNS)}}
-            for band in form.table.bands
-        ],
+        **(_age_table(form, sources) if isinstance(form, ScenarioForm) else {}),
+        "values": [form[name] for name in form.value_names] if isinstance(form, TownsForm) else [],
         "cards": [
             {
                 "number": card.number,
@@ -43,9 +38,24 @@ def layout(form: ScenarioForm) -> dict[str, Any]:
             }
             for card in form.cards
         ],
-        "kinds": {kind: title for kind, (title, _) in cards.STARTERS.items()},
+        "kinds": {kind: title for kind, (title, _) in starters.items()},
         "sections": {head: [form[n] for n in section] for head, section in form.sections.items()},
         "is_advanced_open": any(name in form.errors for name in [*advanced, "advanced"]),
+    }
+
+
+def _age_table(form: ScenarioForm, sources: dict[str, str]) -> dict[str, Any]:
+    return {
+        "columns": COLUMNS,
+        "column_sources": {
+            column.label: source
+            for name, column in COLUMNS.items()
+            if (source := _source_of(column.key, sources)) and name != "attack"
+        },
+        "bands": [
+            {"number": band, "cells": {n: form[f"band{band}_{n}"] for n in ("from", *COLUMNS)}}
+            for band in form.table.bands
+        ],
     }
 
 

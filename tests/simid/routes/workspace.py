@@ -16,7 +16,9 @@ ROUTES = {
     **routes("change-password change-email region-progress", GET_POST=USERS),
     **routes("sign-out", POST=USERS),
     **routes("revoke-token", POST=OWNER),
-    **routes("users new-user new-region region-files region-delete create", GET_POST=MANAGERS),
+    **routes(
+        "users new-user new-region new-towns region-files region-delete create", GET_POST=MANAGERS
+    ),
     **routes("withdraw-link reset-link reactivate", POST=MANAGERS),
     **routes("deactivate", GET_POST=MANAGERS),
     **routes("resolve-issue reopen-issue region-cancel preview", POST=MANAGERS),
@@ -43,7 +45,7 @@ ROUTES = {
     **routes("api:simulation-list api:region-list", GET=USERS, POST=MANAGERS),
     **routes("api:region-detail", GET=USERS, PUT_PATCH_DELETE=MANAGERS),
     **routes("api:region-build api:region-cancel api:region-files", POST=MANAGERS),
-    **routes("api:simulation-preview", POST=MANAGERS),
+    **routes("api:simulation-preview api:simulation-epigrass api:sites", POST=MANAGERS),
     **routes("api:simulation-detail", GET=VIEWERS, PUT_PATCH=EDITORS, DELETE=OWNER),
     **routes(" ".join(f"api:simulation-{a}" for a in [*lifecycle.ACTIONS, "copy"]), POST=EDITORS),
     **routes("api:simulation-results api:simulation-geography", GET=VIEWERS),

@@ -31,13 +31,14 @@ export class Choropleth {
     this.#legend = legend;
     const map = (this.#map = L.map(container, { preferCanvas: true, zoomSnap: 0.1, scrollWheelZoom: false, maxZoom: 17 }));
     map.attributionControl.setPrefix(false);
-    if (tiles.url) L.tileLayer(tiles.url, { attribution: tiles.credit }).addTo(map);
+    const hasTiles = tiles.url && !geography.is_on_a_plane;
+    if (hasTiles) L.tileLayer(tiles.url, { attribution: tiles.credit }).addTo(map);
     // What does not change by day is kept off the canvas: outlines, then names, then places.
     [this.#lines, this.#markers] = [["lines", 450], ["places", 620]].map(([pane, zIndex]) => {
       map.createPane(pane).style.zIndex = zIndex;
       return L.svg({ pane });
     });
-    const style = { color: EDGE, opacity: 0.28, weight: 0.5, fillOpacity: tiles.url ? 0.75 : 1, fillColor: "#fff", smoothFactor: 0.4 };
+    const style = { color: EDGE, opacity: 0.28, weight: 0.5, fillOpacity: hasTiles ? 0.75 : 1, fillColor: "#fff", smoothFactor: 0.4 };
     for (const level of ["areas", "groups"]) {
       this.#levels[level] = geography[level].features.map((feature, position) =>
         L.GeoJSON.geometryToLayer(feature, style)
@@ -111,6 +112,13 @@ export class Choropleth {
       this.#places.set(kind, { layer: L.featureGroup(markers).addTo(this.#map), row });
       this.#placeRows.append(row);
     }
+  }
+
+  /** An empty layer over the shapes, the options for lines in it, and its row in the legend. */
+  addLayer() {
+    const row = element("li");
+    this.#placeRows.append(row);
+    return { layer: L.layerGroup().addTo(this.#map), options: { renderer: this.#lines, interactive: false }, row };
   }
 
   showPlaces(kind, isShown) {

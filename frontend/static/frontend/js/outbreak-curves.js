@@ -19,8 +19,9 @@ export class OutbreakCurves {
   constructor(results, startDate, onPick) {
     const { rt, measures } = results.summary;
     this.#results = results;
-    [this.#curve, this.#rt] = ["curve", "rt"].map((id) => new Curve(byId(id), startDate, onPick));
+    [this.#curve, this.#rt] = ["curve", "rt"].map((id) => byId(id) && new Curve(byId(id), startDate, onPick));
     this.#strips = measures.slice(0, MOST_STRIPS).map((each) => ({ number: each.measure, shares: each.share_in_force }));
+    if (!this.#rt) return; // a model of whole sites has none
     this.#rt.show({ label: "Rt by day of infection", line: rt.values, limit: 1, unsure: rt.complete.map((is) => !is) });
     byId("rt-key").hidden = rt.complete.every(Boolean);
   }
@@ -44,8 +45,9 @@ export class OutbreakCurves {
     const seen = this.#dots?.[day] ?? null;
     const { values, complete } = this.#results.summary.rt;
     byId("reading").replaceChildren(element("strong", figure), " ", [remark, seen !== null && `observed ${formatNumber(seen)}`].filter(Boolean).join(" · "));
-    byId("rt-reading").textContent = values[day] === null ? "no new cases" : `${values[day].toFixed(2)}${complete[day] ? "" : ", incomplete"}`;
     this.#curve.setDay(day);
+    if (!this.#rt) return;
+    byId("rt-reading").textContent = values[day] === null ? "no new cases" : `${values[day].toFixed(2)}${complete[day] ? "" : ", incomplete"}`;
     this.#rt.setDay(day);
   }
 
@@ -76,7 +78,7 @@ export class OutbreakCurves {
       const [rate, count, of] = [rates[day], counts[day], people].map(formatNumber);
       return isRate ? [rate, `per 100,000 · ${count} of ${of} people`] : [count, `of ${of} people · ${rate} per 100,000`];
     };
-    const mean = this.#results.summary.model === "probabilistic" ? "Expected" : "Mean of replicates";
+    const mean = this.#results.is_expected ? "Expected" : "Mean of replicates";
     const what = view.of === "typical" ? "Typical outbreak" : mean;
     const line = people ? (isRate ? rates : counts) : Array.from(counts, () => null);
     return { line, keys: [key("line", isRate ? `${what}, per 100,000` : what)] };

@@ -4,6 +4,7 @@ import { Choropleth } from "./choropleth.js";
 import { dayLabel, formatNumber } from "./format.js";
 import { areaValues, arrivalDay, grouped } from "./outcomes.js";
 import { arrivalScale, colourScale } from "./scale.js";
+import { SiteLines } from "./site-lines.js";
 
 /** Each row's largest known value, and NaN if any day is unknown, so that the legend says so. */
 const peaksOf = (rows) => [...rows.map((row) => Math.max(...row.filter(Number.isFinite))), ...(rows.some((row) => row.includes(NaN)) ? [NaN] : [])];
@@ -17,6 +18,7 @@ export class OutbreakMap {
   #arrivals;
   #colourOn;
   #day = 0;
+  #lines;
 
   /** `onPick` is told the id of the area, or the name of the group, that is clicked. */
   constructor(container, legend, geography, epicentres, { tiles, startDate }, onPick) {
@@ -28,11 +30,16 @@ export class OutbreakMap {
     this.#map.addPlaces({ features: [...geography.places.features.filter((place) => place.properties.kind !== "care home"), ...starts] });
   }
 
+  /** From a summary of spread between sites. */
+  addLines(sites) {
+    this.#lines = new SiteLines(this.#map, sites);
+  }
+
   get units() {
     return this.#units;
   }
 
-  setOutcome({ key, label, cumulative }, series, { level, scale, schools }) {
+  setOutcome({ key, label, cumulative }, series, { level, scale, schools, lines }) {
     const [areas, groups] = ["areas", "groups"].map((name) => this.#geography[name].features.map((each) => each.properties));
     const { units, sums } = level === "groups" ? grouped(areas, series.sums, groups) : { units: areas, sums: series.sums };
     const people = units.map((unit) => unit.people);
@@ -42,13 +49,14 @@ export class OutbreakMap {
     this.#arrivals = key === "arrival" ? this.#values.counts.map((row, n) => (people[n] ? arrivalDay(row) : NaN)) : null;
     this.#map.setLevel(level);
     this.#map.showPlaces("school", schools === "shown");
+    this.#lines?.show(lines);
     if (this.#arrivals) {
       const { colour, legend } = arrivalScale(this.#arrivals);
       this.#colourOn = (n, day) => colour(this.#arrivals[n] > day ? Infinity : this.#arrivals[n]);
       this.#map.setLegend(label, isMean ? "one infection on average" : "first infection", legend);
     } else {
       const rows = scale === "rate" ? this.#values.rates : this.#values.counts.map((row, n) => (people[n] ? row : row.map(() => NaN)));
-      const { colour, legend } = colourScale(peaksOf(rows), undefined, scale === "count" && !isMean && !series.isFractional);
+      const { colour, legend } = colourScale(peaksOf(rows), undefined, scale === "count" && !isMean && !series.is_fractional);
       this.#colourOn = (n, day) => colour(rows[n][day]);
       this.#map.setLegend(label, `${isMean ? "mean " : ""}${scale === "rate" ? "per 100,000" : "count"}`, legend);
     }
@@ -64,6 +72,7 @@ export class OutbreakMap {
   setDay(day) {
     this.#day = day;
     this.#map.paint((position) => this.#colourOn(position, day));
+    this.#lines?.setDay(day);
   }
 
   #describe(position) {

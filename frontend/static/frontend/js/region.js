@@ -16,9 +16,10 @@ async function drawMap({ api, geography: given, tiles }) {
   });
   if (geography.places) map.addPlaces(geography.places);
   if (areas[0].people === null) return;
-  const scale = colourScale(areas.map((area) => area.density), BLUES);
-  map.setLegend("People", "per square kilometre", scale.legend);
-  map.paint((position) => scale.colour(areas[position].density));
+  const values = areas.map((area) => area.density ?? area.people); // a site has no size
+  const scale = colourScale(values, BLUES);
+  map.setLegend("People", "density" in areas[0] ? "per square kilometre" : "in each site", scale.legend);
+  map.paint((position) => scale.colour(values[position]));
 }
 
 byId("sources")?.addEventListener("change", ({ target }) => {

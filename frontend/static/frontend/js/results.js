@@ -11,7 +11,7 @@ import { OutbreakMap } from "./outbreak-map.js";
 import { openingDay, Player } from "./player.js";
 import { Ranking } from "./ranking.js";
 
-const SELECTS = ["outcome", "scale", "of", "level"];
+const SELECTS = ["outcome", "scale", "of", "level", "lines"];
 const FEW_SCHOOLS = 60; // more would hide the map, so they wait to be asked for
 const settings = JSON.parse(byId("viewer-settings").textContent);
 const load = loaderFrom(settings.api);
@@ -25,6 +25,7 @@ function choicesFor({ outcomes, typical, summary }, { areas, groups, places }) {
     scale: hasMap ? ["rate", "count"] : ["count"],
     of: typical && summary.replicates > 1 ? ["mean", "typical"] : ["mean"],
     level: groups.features.length > 1 ? ["areas", "groups"] : ["areas"],
+    lines: summary.sites?.flows.length ? ["tree", "flows", "none"] : [""],
     schools: !hasMap || !schools ? [""] : schools > FEW_SCHOOLS ? ["hidden", "shown"] : ["shown", "hidden"],
     area: ["", ...(hasMap ? [...areas.features, ...groups.features].map(({ properties }) => properties.id ?? properties.name) : [])],
   };
@@ -41,6 +42,7 @@ async function start() {
   const view = readView(location.search, settings.days, choices);
   const pickArea = (id) => change({ area: id }).catch(report);
   const map = settings.view === "map" ? new OutbreakMap(byId("map"), byId("legend"), geography, results.epicentres, settings, pickArea) : null;
+  if (results.summary.sites) map.addLines(results.summary.sites);
   const board = map ?? (settings.view && new Ranking(byId("ranking"), geography));
   const finder = map && new AreaFinder(byId("find-area"), pickArea);
   const player = new Player(byId("day"), byId("play"), byId("speed"), showDay);

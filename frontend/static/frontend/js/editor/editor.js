@@ -11,8 +11,8 @@ let lastAsked; // the control that last asked for the fields to be rearranged
 let isEditedSince = false;
 
 function showWhatApplies() {
-  const isByAge = byId("id_way").value === "attack_rate_by_age";
-  byId("id_transmission").closest(".field").hidden = isByAge;
+  const isByAge = byId("id_way")?.value === "attack_rate_by_age";
+  byId("id_transmission")?.closest(".field").toggleAttribute("hidden", isByAge);
   for (const cell of form.querySelectorAll('[data-column="attack"] input')) cell.disabled = !isByAge;
   for (const gap of form.querySelectorAll('[name$="second_dose_after_days"]')) {
     const effects = gap.closest(".fields").querySelectorAll('[name*="second_dose"]');

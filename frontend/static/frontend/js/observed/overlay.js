@@ -36,7 +36,7 @@ export class Overlay {
       let total = 0;
       return row.map((value, day) => (day < first ? NaN : (total += value)));
     };
-    return { replicates: 1, isFractional: this.#days.is_flow && this.#days.period_days > 1, sums: key === "observed" ? this.#sums : this.#sums.map(running) };
+    return { replicates: 1, is_fractional: this.#days.is_flow && this.#days.period_days > 1, sums: key === "observed" ? this.#sums : this.#sums.map(running) };
   }
 
   /** For the region, or for one area or group of areas. */

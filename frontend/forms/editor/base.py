@@ -1,0 +1,173 @@
+"""Between a scenario and the texts in the form, whatever its model."""
+
+import json
+import re
+import secrets
+from typing import Any
+
+from django import forms
+from django.utils.datastructures import MultiValueDict
+
+from engine.errors import InputError
+from engine.scenario.measures import KINDS
+from engine.scenario.scenario import Scenario
+from engine.schema.yaml_text import dump_yaml
+from frontend.forms.editor import fields
+from frontend.forms.editor.bindings import KeyField, YamlField, is_within, take
+from frontend.forms.editor.cards import Card
+from frontend.forms.editor.epicentre import epicentre_choices
+from maps.models import Region
+
+_HIDDEN = ("base", "revision", "once", "bands", "cards")
+_MOST_CARDS = 1000
+_WITHIN = ("place", "area", "layer")
+
+
+class EditorForm(forms.Form):
+    """`base` is the scenario that it was opened with. It stands wherever its text is untouched."""
+
+    scenario: dict[str, Any]  # once it is cleaned: the values as typed
+    is_of_sites = False
+    start_key = "state"  # of the index cases
+
+    def __init__(
+        self, base: Scenario, data: Any = None, *, revision: int = 0, texts: Any = None
+    ) -> None:
+        """With `texts` in place of `data`, it shows what was typed but does not check it."""
+        super().__init__(data)
+        self.base, typed = base, data or texts
+        slug = typed.get("region") if typed else base.population
+        self.region = Region.built().filter(slug=slug).first()
+        description = self.region.built_population.description if self.region else {"layers": []}
+        self.layers = [layer["name"] for layer in description["layers"]]
+        self.layers = ["travel"] if self.is_of_sites else self.layers
+        self.layers += sorted({n for m in base.measures for n in m.layers or ()} - set(self.layers))
+        self.sections = self._advanced_fields()
+        self._plain = fields.main_fields() | self._main_fields()
+        for section in self.sections.values():
+            self._plain |= section
+        self.fields |= self._plain | fields.start_fields() | self._other_fields()
+        self.fields["advanced"] = YamlField("Other scenario keys, as YAML", 8)
+        for name in _HIDDEN:
+            self.fields[name] = forms.CharField(required=False, widget=forms.HiddenInput)
+
+        shown = self._show(base) | {"revision": str(revision), "once": secrets.token_hex()}
+        self.initial = texts or shown
+        self._lay_out(typed or shown)
+
+    def texts(self) -> dict[str, Any]:
+        return {field.name: field.value() for field in self}
+
+    def card(self, number: int, kind: str) -> Card:
+        return Card(number, kind, self.layers, self.is_of_sites)
+
+    def _main_fields(self) -> dict[str, KeyField]:
+        raise NotImplementedError
+
+    def _advanced_fields(self) -> dict[str, dict[str, KeyField]]:
+        """By heading."""
+        raise NotImplementedError
+
+    def _other_fields(self) -> dict[str, KeyField]:
+        """Those that are not simply one key's value."""
+        return {}
+
+    def _show_others(self, full: dict[str, Any], rest: dict[str, Any]) -> dict[str, Any]:
+        return {}
+
+    def _show(self, base: Scenario) -> dict[str, Any]:
+        full, rest = base.to_dict(), base.to_short_dict()
+        texts = {name: field.show(full, rest) for name, field in self._plain.items()}
+        texts["base"] = json.dumps(full)
+        texts |= self._show_others(full, rest) | self._show_start(full, rest)
+        measures = base.measures[: len(full["measures"])]
+        self._cards_of_base = [self.card(n, each.kind) for n, each in enumerate(measures)]
+        for card, measure in zip(self._cards_of_base, measures, strict=True):
+            texts |= card.texts(measure)
+        texts["cards"] = " ".join(map(str, range(len(measures))))
+        take(rest, "measures")
+        return texts | {"advanced": dump_yaml(rest) if rest else ""}
+
+    def _show_start(self, full: dict[str, Any], rest: dict[str, Any]) -> dict[str, Any]:
+        first = (full["index_cases"] or [{}])[0]
+        within = [f"{key}:{first[key]}" for key in _WITHIN if key in first]
+        if "count" not in first or len(within) > 1:
+            return {}
+        if others := rest.pop("index_cases")[1:]:
+            rest["index_cases"] = others
+        texts = {"index_count": str(first["count"]), "index_state": first.get(self.start_key, "")}
+        return texts | {"epicentre": "".join(within)}
+
+    def _lay_out(self, typed: MultiValueDict[str, Any] | dict[str, Any]) -> None:
+        """Add a card for each measure that the page has."""
+        self.cards: list[Card] = []
+        for number in numbers_in(typed.get("cards"))[:_MOST_CARDS]:
+            if (kind := typed.get(f"measure{number}_kind")) in KINDS:
+                known = self._cards_of_base[number : number + 1]
+                is_known = known and known[0].kind == kind
+                self.cards.append(known[0] if is_known else self.card(number, str(kind)))
+                self.fields |= self.cards[-1].fields
+        self.fields["region"].widget.choices = Region.built().values_list("slug", "name")
+        choices = epicentre_choices(self.region, self["epicentre"].value())
+        self.fields["epicentre"].widget.choices = choices
+        if (focus := typed.get("focus")) in self.fields:
+            self.fields[focus].widget.attrs["autofocus"] = True
+        self.focus = str(focus or "")
+
+    def _read_start(self) -> None:
+        typed = self.cleaned_data
+        if typed.get("index_count"):
+            group = {
+                "count": typed["index_count"],
+                self.start_key: typed.get("index_state") or None,
+            }
+            if typed.get("epicentre"):
+                within, _, code = typed["epicentre"].partition(":")
+                group[within] = code
+            self._put_first("index_cases", [group])
+        elif typed.get("epicentre") or typed.get("index_state") == "exposed":
+            self.add_error("index_count", "Enter how many index cases start like this.")
+
+    def _put_first(self, key: str, items: list[Any]) -> None:
+        others = self.scenario.get(key) or []
+        self.scenario[key] = [*items, *others] if isinstance(others, list) else others
+
+    def blame(self, error: InputError) -> None:
+        """Show each of the scenario's problems beside the field that it came from."""
+        for problem in error.problems:
+            name, message = self._field_of(problem.key), problem.message
+            if isinstance(self.fields[name], YamlField):
+                message = str(problem)
+            elif problem.key in ("disease.transmission", "index_cases"):
+                is_twice = self[name].value()
+                message = (
+                    "It is also under Advanced. Give it once." if is_twice else "Enter a number."
+                )
+            self.add_error(name, message)
+
+    def _field_of(self, key: str) -> str:
+        if key == "index_cases" and "index_cases" not in self.scenario:
+            return "index_count"
+        group = re.fullmatch(r"index_cases\[1\]\.?(\w*)", key)
+        if group and self["index_count"].value():
+            return "index_count" if group[1] in ("", "count") else "epicentre"
+        for position, card in enumerate(self.cards, 1):
+            if is_within(key, section := f"measures[{position}]"):
+                return card.field_of(key.removeprefix(section).lstrip("."))
+        # A key may also be a whole section that is missing, such as `disease.hospital.stay`.
+        found = (
+            n for n, own in self._keys().items() if is_within(key, own) or own == f"{key}.days"
+        )
+        return next(found, "advanced")
+
+    def _keys(self) -> dict[str, str]:
+        return {name: field.key for name, field in self._plain.items()}
+
+    def _key_field(self, name: str) -> KeyField:
+        field = self.fields[name]
+        assert isinstance(field, KeyField)
+        return field
+
+
+def numbers_in(text: Any) -> list[int]:
+    return list(dict.fromkeys(map(int, re.findall(r"\d{1,6}", text or "", re.ASCII))))

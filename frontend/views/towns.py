@@ -1,0 +1,39 @@
+"""Bringing in a network of towns, from EpiGrass or from tables."""
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+
+from accounts.authentication import manager_of
+from engine.errors import InputError
+from engine.scenario.words import counted
+from frontend.forms.towns import ScriptsForm, SitesForm
+from maps.sites import add_sites
+from simulations.epigrass import import_scripts
+
+
+def add(request: HttpRequest) -> HttpResponse:
+    manager_of(request)
+    sent = {request.POST.get("action"): (request.POST, request.FILES)}
+    scripts = ScriptsForm(*sent.get("scripts", ()), prefix="scripts")
+    sites = SitesForm(*sent.get("sites", ()))
+    form = scripts if scripts.is_bound else sites
+    try:
+        if scripts.is_valid():
+            return _drafts(request, scripts)
+        if sites.is_valid():
+            return redirect("region", add_sites(**sites.cleaned_data).slug)
+    except InputError as error:
+        form.blame(error)
+    context = {"form": form, "scripts": scripts, "sites": sites}
+    return render(request, "frontend/regions/towns.html", context)
+
+
+def _drafts(request: HttpRequest, form: ScriptsForm) -> HttpResponse:
+    typed = form.cleaned_data
+    made = import_scripts(manager_of(request), typed["uploads"], typed["crs"])
+    messages.success(request, f"Made {counted(len(made), 'draft')}.")
+    for draft, notes in made:
+        if notes:
+            messages.info(request, " ".join([f"{draft.name}:", *notes]))
+    return redirect("edit", made[0][0].pk) if len(made) == 1 else redirect("home")

@@ -1,0 +1,119 @@
+"""Towns on the server: uploads, the form, the results, and what builds on them."""
+
+import io
+import zipfile
+
+import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
+
+from engine import Scenario
+from maps.models import Region
+from simulations import downloads, lifecycle
+from simulations.epigrass import import_scripts
+from simulations.models import Simulation
+from tests.frontend.test_form import NEW, submit, texts_of
+from tests.samples import EXAMPLES
+
+
+def uploads(old=b"240", new=b"70"):
+    files = sorted((EXAMPLES / "towns").iterdir())
+    texts = {each.name: each.read_bytes() for each in files}
+    texts["towns.epg"] = texts["towns.epg"].replace(old, new).replace(b"as = 10", b"as = 2")
+    return [SimpleUploadedFile(name, content) for name, content in texts.items()]
+
+
+@pytest.fixture
+def imported(users, queue):
+    return import_scripts(users["owner"], uploads())[0][0]
+
+
+def test_an_uploaded_script_runs_and_has_every_download(pages, api, queue):
+    sent = pages.post("/add-towns/", {"action": "scripts", "scripts-uploads": uploads()})
+    before = Simulation.objects.get().scenario
+    submit(pages, sent.url, action="run")
+    queue.drain()
+    simulation = Simulation.objects.get()
+    assert (simulation.status, simulation.scenario) == ("FINALIZED", before)
+    page = pages.get(f"/simulations/{simulation.pk}/").text
+    assert all(each in page for each in ("Sites reached", "Hamiltonian", "Synthetic Capital"))
+    route = f"/api/v1/simulations/{simulation.pk}/"
+    assert api().get(route + "geography/").json()["is_on_a_plane"]
+    assert api().get(route + "results/").json()["summary"]["sites"]["tree"]["branches"]
+    kinds = downloads.available(simulation.run)
+    assert set(downloads.KINDS) - set(kinds) == {"geojson", "gpkg"}
+    files = {
+        kind: api().get(f"{route}downloads/{kind}/").getvalue()
+        for kind in kinds.keys() - {"animation"}
+    }
+    rows = zipfile.ZipFile(io.BytesIO(files["csv"])).read("compartments.csv").decode().splitlines()
+    assert (rows[0], rows[72]) == (
+        "site,day,S,E,I,R,infectious_visitors",
+        "2,0,349990.0,0.0,10.0,0.0,0.0",
+    )
+
+
+def test_a_bad_script_adds_nothing_and_says_where(pages, api):
+    typed = {"action": "scripts", "scripts-uploads": uploads(b"r = 0.25", b"r = <b>")}
+    assert "towns.epg, line 13, [MODEL PARAMETERS] r" in pages.post("/add-towns/", typed).text
+    answer = api().post("/api/v1/simulations/epigrass/", {"files": uploads()[::2]}, "multipart")
+    assert (answer.status_code, "no file 'sites.csv'" in answer.text) == (400, True)
+    assert not Region.objects.exists()
+
+
+def test_a_zip_of_the_same_tables_shares_their_region(imported, api):
+    with zipfile.ZipFile(content := io.BytesIO(), "w") as archive:
+        for each in uploads(b"steps", b"report = 2\nsteps"):
+            archive.writestr(f"folder/{each.name}", each.read())
+    sent = {"files": [SimpleUploadedFile("all.zip", content.getvalue())]}
+    [draft] = api().post("/api/v1/simulations/epigrass/", sent, "multipart").json()["results"]
+    assert draft["scenario"]["population"] == imported.region.slug
+    assert draft["notes"] == ["With no effect here, in [SIMULATION AND OUTPUT]: report."]
+
+
+def test_tables_or_a_regions_areas_become_a_region(pages, api, region):
+    links, sites, _ = uploads()
+    sent = pages.post(
+        "/add-towns/", {"action": "sites", "name": "Eight", "sites": sites, "links": links}
+    )
+    assert pages.get(sent.url).context["figures"] == {"people": 1_431_000, "sites": 8, "links": 8}
+    assert pages.get(NEW, {"region": "eight"}).context["form"].is_of_sites
+    assert not pages.get(NEW).context["form"].is_of_sites
+    flows = SimpleUploadedFile("flows.csv", b"from,to,flow\n001,002,5\n")
+    made = api().post(
+        "/api/v1/sites/", {"name": "Areas", "areas_of": "town", "links": flows}, "multipart"
+    )
+    assert [made.json()["population"][key] for key in ("people", "sites", "links")] == [9000, 12, 1]
+
+
+def test_the_form_changes_type_adds_measures_and_blames_the_right_field(pages, region):
+    page = pages.get(NEW, {"model": "metapopulation"})
+    for change in (
+        {"type": "SIRS", "change": "type", "value_beta": "0.7"},
+        {"change": "add-measure:cordon"},
+    ):
+        page = pages.post(NEW, texts_of(page) | change)
+    typed = texts_of(page) | {"action": "save", "days": "20"}
+    typed["measure1_areas"] = "001"
+    assert "Deaths" in pages.post("/simulations/preview/", typed).text
+    assert list(pages.post(NEW, typed | {"value_w": "w +"}).context["form"].errors) == ["value_w"]
+    own = pages.post(NEW, typed | {"type": "", "change": "type"})
+    for each in (typed, texts_of(own) | {"action": "save", "once": "other"}):
+        assert pages.post(NEW, each).status_code == 302
+    built_in, declared = (Scenario.from_dict(s.scenario) for s in Simulation.objects.order_by("pk"))
+    assert built_in.compartments.values == {"beta": 0.7, "r": 0.25, "w": 0.005}
+    assert (built_in.measures[0].areas, built_in.travel.gravity.share) == (("001",), 0.1)
+    assert declared.compartments.flows == built_in.compartments.declaration.flows
+
+
+def test_it_is_swept_but_not_played(imported, api, queue):
+    lifecycle.run(imported)
+    queue.drain()
+    spec = {"vary": {"compartments.values.r": [0.2, 0.4]}}
+    study = api().post(
+        "/api/v1/studies/", {"simulation": imported.pk, "kind": "sweep", "spec": spec}, "json"
+    )
+    queue.drain()
+    low, high = api().get(f"/api/v1/studies/{study.json()['id']}/").json()["report"]["points"]
+    assert low["means"]["infections"]["mean"] > 2 * high["means"]["infections"]["mean"]
+    answer = api().post("/api/v1/exercises/", {"simulation": imported.pk}, "json")
+    assert (answer.status_code, "network model" in answer.text) == (400, True)
