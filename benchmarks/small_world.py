@@ -33,8 +33,8 @@ def measure(scratch: Path) -> Iterator[Row]:
     run = sum(verdict != "not_run" for row in report["verdicts"] for verdict in row)
     yield Row(
         "The small world's 50 × 50 grid on 1,400,000 people, on two cores",
-        f"{seconds / 60:.1f} minutes, running {run:,} pairs; {report['matches']} match, and average "
-        f"{neighbour:.2f} and {jump:.2f} for a true {_NEIGHBOUR} and {_JUMP}",
+        f"{seconds / 60:.1f} minutes, running {run:,} pairs; {report['matches']} match, and "
+        f"average {neighbour:.2f} and {jump:.2f} for a true {_NEIGHBOUR} and {_JUMP}",
         "under 10 minutes",
         seconds < 600,
     )

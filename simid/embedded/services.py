@@ -65,5 +65,7 @@ def web_command(listening: socket.socket) -> list[str]:
     return [
         *(*_PYTHON, "gunicorn", "simid.wsgi", "--bind", f"fd://{listening.fileno()}"),
         *("--workers", "2", "--threads", "4", "--preload", "--graceful-timeout", "2"),
+        # The default is as long as a screen waits between polls, so it closed as they came.
+        *("--keep-alive", "75"),
         *("--log-level", "warning", "--no-control-socket"),
     ]
