@@ -87,7 +87,7 @@ def name_of(file: UploadedFile, role: str = "") -> str:
 def add_upload(region: Region, role: str, file: UploadedFile) -> None:
     """It replaces the file in that role, except that catchments may come in several."""
     name = name_of(file, role)
-    upload = Upload(region=region, role=role, name=name, size=file.size)
+    upload = Upload(region=region, role=role, name=name, size=file.size or 0)
     upload.file.save(f"uploads/{secrets.token_hex(12)}", file, save=False)
     try:
         with while_idle(region):

@@ -181,7 +181,7 @@ class _Converter:
     def _given(self, scenario_key: str, section: str, key: str) -> str | None:
         if setting := self._script.take(section, key):
             self._origins[scenario_key] = setting
-        return setting and setting.text
+        return setting.text if setting else None
 
     def _blamed(self, problem: Problem) -> str:
         within = (k for k in self._origins if re.match(rf"{re.escape(k)}($|[.\[])", problem.key))

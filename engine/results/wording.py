@@ -98,7 +98,7 @@ def findings(summary: dict[str, Any], scenario: Scenario) -> list[str]:
     """All but the totals: dying out, beds, measures that did not start, and the fit to a target."""
 
     def how_often(share: float) -> str:
-        return f" in {share_of_replicates(share)}" if scenario.is_drawn else ""
+        return f" in {share_of_replicates(share)}" if summary["replicates"] > 1 else ""
 
     share = summary["share_died_out"]
     sentences = [f"The outbreak dies out early{how_often(share)}."] if share else []

@@ -29,6 +29,7 @@ class _TownsForm(forms.Form):
 
 
 class ScriptsForm(_TownsForm):
+    prefix = "scripts"
     uploads = forms.Field(
         label="Scripts and their files",
         widget=_SeveralFiles,

@@ -15,7 +15,7 @@ from simulations.epigrass import import_scripts
 def add(request: HttpRequest) -> HttpResponse:
     manager_of(request)
     sent = {request.POST.get("action"): (request.POST, request.FILES)}
-    scripts = ScriptsForm(*sent.get("scripts", ()), prefix="scripts")
+    scripts = ScriptsForm(*sent.get("scripts", ()))
     sites = SitesForm(*sent.get("sites", ()))
     form = scripts if scripts.is_bound else sites
     try:

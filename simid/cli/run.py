@@ -90,10 +90,12 @@ def _headline(summary: dict[str, Any], scenario: "engine.Scenario") -> str:
     from engine.scenario.words import counted
 
     is_drawn, runs = scenario.is_drawn, counted(summary["replicates"], "replicate")
+    has_ranges = summary["replicates"] > 1
+    heading = f"{'median':>36}   95% of replicates" if has_ranges else f"{'expected':>36}"
     lines = [
         f"{scenario.name}: {runs if is_drawn else 'one pass'} of {scenario.days:,} days among "
         f"{summary['people']:,} people",
-        f"{'':<22}{'median':>14}   95% of replicates" if is_drawn else f"{'expected':>36}",
+        *[heading] * (has_ranges or not is_drawn),
     ]
     for name, label, style in (
         ("infections", "Infections", ",.0f"),
@@ -110,5 +112,5 @@ def _headline(summary: dict[str, Any], scenario: "engine.Scenario") -> str:
         if name in ("admissions", "doses") and not figures["mean"]:
             continue
         median, low, high = (format(figures[key], style) for key in ("median", "low", "high"))
-        lines.append(f"  {label:<20}{median:>14}" + f"   {low} to {high}" * is_drawn)
+        lines.append(f"  {label:<20}{median:>14}" + f"   {low} to {high}" * has_ranges)
     return "\n".join([*lines, *findings(summary, scenario), summary["caveat"]])

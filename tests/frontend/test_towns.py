@@ -75,7 +75,7 @@ def test_tables_or_a_regions_areas_become_a_region(pages, api, region):
     sent = pages.post(
         "/add-towns/", {"action": "sites", "name": "Eight", "sites": sites, "links": links}
     )
-    assert pages.get(sent.url).context["figures"] == {"people": 1_431_000, "sites": 8, "links": 8}
+    assert pages.get(sent.url).context["figures"] == {"people": 1_531_000, "sites": 8, "links": 8}
     assert pages.get(NEW, {"region": "eight"}).context["form"].is_of_sites
     assert not pages.get(NEW).context["form"].is_of_sites
     flows = SimpleUploadedFile("flows.csv", b"from,to,flow\n001,002,5\n")
@@ -114,6 +114,6 @@ def test_it_is_swept_but_not_played(imported, api, queue):
     )
     queue.drain()
     low, high = api().get(f"/api/v1/studies/{study.json()['id']}/").json()["report"]["points"]
-    assert low["means"]["infections"]["mean"] > 2 * high["means"]["infections"]["mean"]
+    assert low["outcomes"]["infections"]["mean"] > 2 * high["outcomes"]["infections"]["mean"]
     answer = api().post("/api/v1/exercises/", {"simulation": imported.pk}, "json")
     assert (answer.status_code, "network model" in answer.text) == (400, True)

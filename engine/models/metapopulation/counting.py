@@ -28,7 +28,7 @@ class Counter:
 
     def __init__(self, model: Declaration, stepper: Stepper, sites: int, days: int) -> None:
         self._stepper, self._bands = stepper, list(model.ages) or ["unknown"]
-        groups = list(model.ages.values()) or [stepper.names]
+        groups = list(model.ages.values()) or [tuple(stepper.names)]
         self._to_bands = np.array([np.isin(stepper.names, group) for group in groups], float)
         self._is_ill = stepper.among("infectious") * ~np.isin(stepper.names, model.without_symptoms)
         self._is_infected = stepper.among(*INFECTED)
@@ -70,7 +70,9 @@ class Counter:
         by_state = {name: whole * kind for name, kind in kinds.items()}
         by_state |= dict(zip(_FLOWS, self._new_by_state, strict=True))
         by_state["doses"] = self.doses.sum(axis=1)[:, None] * whole[0] / whole[0].sum()
-        by_area = {name: kinds[name] @ self.states for name in ("infectious", "ill", "dead")}
+        by_area: dict[str, Any] = {
+            name: kinds[name] @ self.states for name in ("infectious", "ill", "dead")
+        }
         by_area |= dict(zip(_FLOWS, self._new_by_site, strict=True))
         by_area |= {"doses": self.doses, VISITORS: self.visitors}
         by_area |= {COMPARTMENT + name: self.states[:, n] for n, name in enumerate(stepper.names)}

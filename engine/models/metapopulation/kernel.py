@@ -16,33 +16,33 @@ Floats = NDArray[np.float64]
 
 @hot
 def carry(
-    start: NDArray[np.int64],
-    origin: NDArray[np.int32],
-    delay: NDArray[np.int16],
+    start: NDArray[np.uint32],
+    departure: NDArray[np.uint32],
     flow: Floats,
     departures: Floats,
-    day: int,
     is_drawn: bool,
     key: Key,
+    is_watched: NDArray[np.bool_],
     carried: Floats,
     visitors: Floats,
 ) -> None:
     """A day's arrivals on routes that are in rows by destination.
 
-    `departures[d, site]` is the share of usual trips that left it on day d, and the infectious
-    share of those. Fills in each route's infectious travellers, and each site's (n, θ).
+    Each route has a row of `departures`: the share of usual trips that left, and the infectious
+    share of those. Fills in each site's (n, θ), and adds to what a watched site's routes carried.
     """
     for site in range(len(start) - 1):
         everybody = infectious = 0.0
+        watched = is_watched[site]
         for route in range(start[site], start[site + 1]):
-            left_on = max(day - delay[route], 0)
-            travellers = flow[route] * departures[left_on, origin[route], 0]
-            share = departures[left_on, origin[route], 1]
+            travellers = flow[route] * departures[departure[route], 0]
+            share = departures[departure[route], 1]
             if is_drawn and share > 0:
                 cases = _binomial(travellers, min(share, 1.0), branch(key, route))
             else:
                 cases = travellers * share
-            carried[route] = cases
+            if watched:
+                carried[route] += cases
             everybody += travellers
             infectious += cases
         visitors[0, site], visitors[1, site] = everybody, infectious

@@ -43,7 +43,8 @@ class Response:
 
     def begin_day(self, history: History, day: int, state: Floats) -> InForce:
         """Vaccines change the state. Ask once for each day from 0, in order."""
-        today = InForce(*np.ones((3, self._sites)), doses=np.zeros(self._sites))
+        whole = np.ones(self._sites)
+        today = InForce(whole, whole.copy(), whole.copy(), doses=0 * whole)
         for number, (measure, switch, effect) in enumerate(self._measures):
             is_on = switch.is_on(history, day) if day else measure.is_before_outbreak
             sites, left = effect

@@ -19,44 +19,59 @@ class Routes:
 
     def __init__(self, links: Links, travel: Travel, sites: int, days: int) -> None:
         destination = np.concatenate([links.target, links.source])
-        self.order = np.argsort(destination, kind="stable")  # of all links there, then all back
-        self._destination = destination[self.order]
-        self._origin = np.concatenate([links.source, links.target])[self.order]
-        self._usual = np.concatenate([links.flow, links.flow_back])[self.order]
+        self._order = np.argsort(destination, kind="stable")  # of all links there, then all back
+        self._destination = destination[self._order]
+        self._origin = np.concatenate([links.source, links.target])[self._order]
+        self._usual = np.concatenate([links.flow, links.flow_back])[self._order]
         self._usual *= travel.travellers != "none"
         on_the_way = links.distance / travel.speed if travel.speed else 0 * links.distance
-        self._delay = np.tile(on_the_way.clip(max=days + 1).astype(np.int16), 2)[self.order]
-        self._start = starts(np.bincount(destination, minlength=sites))
-        self._is_drawn = travel.travellers == "binomial"
-        self._departures = np.zeros((days + 1, sites, 2))
-        self._departures[0, :, 0] = 1  # those who left before the outbreak are well
-        self.carried = np.zeros(len(destination))  # infectious travellers, today
+        delay = np.tile(on_the_way.clip(max=days + 1).astype(np.int64), 2)[self._order]
+        self._longest = int(delay.max(initial=0))
+        self._departure = ((self._longest - delay) * sites + self._origin).astype(np.uint32)
+        # By day, from as long before day 0 as a trip takes. Those who left then are well.
+        self._departures = np.zeros((self._longest + days + 1, sites, 2))
+        self._departures[:, :, 0] = 1
+        self._start = starts(np.bincount(destination, minlength=sites)).astype(np.uint32)
+        self._is_drawn, self._keeps_series = travel.travellers == "binomial", travel.series_by_link
 
     def reset(self, key: Key) -> None:
         self._key, self._flow = derive(key, Draw.TRAVELLERS), self._usual
-        self._so_far = np.zeros(len(self.carried))
+        self._so_far = np.zeros(len(self._usual))  # infectious travellers
+        self._by_day = [self._so_far.copy()] if self._keeps_series else []
         self._cordons: list[int] = []
 
     def arrivals(
-        self, day: int, leaving: Floats, infectious_share: Floats, cordons: Sequence[Cordon]
+        self,
+        day: int,
+        departures: tuple[Floats, Floats],
+        cordons: Sequence[Cordon],
+        is_reached: NDArray[np.bool_],
     ) -> Floats:
-        """Each site's visitors, and the infectious among them. Ask once a day, in order."""
+        """Each site's visitors, and the infectious among them. Ask once a day, in order.
+
+        `departures` are each site's share of its usual trips, and its infectious share.
+        """
         if (in_force := list(map(id, cordons))) != self._cordons:
             self._cordons, self._flow = in_force, self._usual.copy()
             for inside, left in cordons:
                 self._flow[inside[self._origin] != inside[self._destination]] *= left
-        self._departures[day, :, 0], self._departures[day, :, 1] = leaving, infectious_share
-        visitors, key = np.empty((2, len(leaving))), derive(self._key, day)
-        network = self._start, self._origin, self._delay, self._flow
-        kernel.carry(*network, self._departures, day, self._is_drawn, key, self.carried, visitors)
+        self._departures[self._longest + day] = np.transpose(departures)
+        visitors, key = np.empty((2, len(is_reached))), derive(self._key, day)
+        network = self._start, self._departure, self._flow, self._departures[day:].reshape(-1, 2)
+        is_watched = ~is_reached | self._keeps_series
+        kernel.carry(*network, self._is_drawn, key, is_watched, self._so_far, visitors)
+        if self._keeps_series:
+            self._by_day.append(self._so_far.copy())
         return visitors
-
-    def remember(self) -> None:
-        """Add today's to those that `infector` weighs."""
-        self._so_far += self.carried
 
     def infector(self, site: int, is_reached: NDArray[np.bool_]) -> int:
         """Of the sites already reached, the one that has sent it most infectious travellers."""
         row = slice(self._start[site], self._start[site + 1])
         sent = np.bincount(self._origin[row], self._so_far[row], len(is_reached)) * is_reached
         return int(sent.argmax()) if sent.any() else NONE
+
+    def by_link(self) -> dict[str, Floats]:
+        if not self._keeps_series:
+            return {}
+        daily = np.diff(self._by_day, axis=0, prepend=0).T
+        return {"infectious": daily[np.argsort(self._order)]}

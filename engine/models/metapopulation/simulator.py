@@ -63,7 +63,6 @@ class MetapopulationSimulator:
     def _run(self, replicate: int, last_day: int) -> Tallies:
         key, stepper, routes = derive(self.scenario.seed, replicate), self._stepper, self._routes
         counter = Counter(self._model, stepper, self._sites, last_day)
-        by_route = np.zeros((last_day + 1, len(routes.order) * self.scenario.travel.series_by_link))
         routes.reset(key)
         self._response.reset()
         counter.add_arrivals(0, state := self._start.state(key))
@@ -72,7 +71,9 @@ class MetapopulationSimulator:
             if day:
                 infectious = stepper.infectious(state)
                 share = np.nan_to_num(ratio(infectious, stepper.living(state)))
-                visitors = routes.arrivals(day, in_force.leaving, share, in_force.cordons)
+                visitors = routes.arrivals(
+                    day, (in_force.leaving, share), in_force.cordons, counter.arrival != NONE
+                )
                 luck = derive(key, Draw.NEW_CASES, day)
                 moved, is_short = stepper.step(state, day, visitors, in_force.contact_left, luck)
                 counter.add_flows(
@@ -80,13 +81,11 @@ class MetapopulationSimulator:
                 )
                 self._import_cases(counter, day, state)
                 counter.visitors[day], counter.cut_short[is_short] = visitors[1], 1
-                if by_route.size:
-                    by_route[day, routes.order] = routes.carried
             counter.states[day], counter.doses[day] = state, in_force.doses
             np.maximum(counter.confined, in_force.confined, out=counter.confined)
             self._note_new_sites(counter, day)
         tallies = counter.tallies(replicate, self._response.spells())
-        return replace(tallies, by_link={"infectious": by_route.T} if by_route.size else {})
+        return replace(tallies, by_link=routes.by_link())
 
     def _import_cases(self, counter: Counter, day: int, state: Floats) -> None:
         for site, count in self._start.imports(day):
@@ -97,8 +96,6 @@ class MetapopulationSimulator:
     def _note_new_sites(self, counter: Counter, day: int) -> None:
         """A site is reached once its infections add up to one."""
         is_reached = counter.arrival != NONE
-        if day and not is_reached.all():
-            self._routes.remember()
         for site in np.flatnonzero((counter.so_far >= _A_CASE) & ~is_reached).tolist():
             counter.arrival[site] = day
             counter.infector[site] = self._routes.infector(site, is_reached)

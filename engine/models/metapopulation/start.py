@@ -80,7 +80,8 @@ class Start:
         usual = getattr(self._model, "initial", {}) if given.type else {}
         if not usual and given.initial.keys().isdisjoint(self._model.having("susceptible")):
             usual = {self._model.having("susceptible")[0]: "N"}
-        known, found = values.on(0), {}
+        known = values.on(0)
+        found: dict[str, Floats] = {}
         for name, formula in (usual | given.initial).items():
             values.require_known(formula, key := f"compartments.initial.{name}", found)
             with np.errstate(all="ignore"):

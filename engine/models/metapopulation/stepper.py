@@ -68,10 +68,10 @@ class Stepper:
         )
         for _ in range(parts):
             wanted = self._rates(state, known, visitors, contact_left) / parts
+            is_short |= (self.leaves @ wanted > state * (1 + 1e-9)).any(axis=0)
             if self._given.continuous:
                 self._move(halfway := state.copy(), wanted / 2)
                 wanted = self._rates(halfway, known, visitors, contact_left) / parts
-            is_short |= (self.leaves @ wanted > state * (1 + 1e-9)).any(axis=0)
             if self._given.new_cases != "expected":
                 self._draw(wanted, state, visitors[1], key)
             moved += self._move(state, wanted)
@@ -115,7 +115,7 @@ class Stepper:
         leaving = self.leaves @ wanted
         if (is_over := leaving > state).any():
             share = np.divide(state, leaving, out=np.ones_like(state), where=is_over)
-            wanted = wanted * (self.leaves.T @ share + ~self.leaves.any(axis=0)[:, None])
+            wanted = wanted * (self.leaves.T @ share + (self.leaves.sum(axis=0) == 0)[:, None])
         np.maximum(state - leaving, 0, out=state)
         state += self.enters @ wanted
         return wanted

@@ -81,23 +81,24 @@ def read_links(path: Path, ids: list[str], names: list[str], notes: list[str]) -
     if len(table.headings) >= _OF_EPIGRASS and not (
         is_named and _FLOW.among(table.headings) != [2]
     ):
-        *first, flow, back, distance = (columns := _by_position(table))[:5]
+        *first, flow, returning, distance = (columns := _by_position(table))[:5]
         # The codes come last, but in one of EpiGrass's own demos they come first.
         ends = max(columns[5:7], first, key=lambda pair: _matches(table, pair, number_of))
     else:
-        *ends, flow, back, distance = _LINKS
+        *ends, flow, returning, distance = _LINKS
     if not _matches(table, ends, number_of) and len(set(names)) == len(names):
         number_of = {name: number for number, name in enumerate(names)}
     source, target = (_numbers(table, end, number_of) for end in ends)
-    flows = [table.numbers(flow, 0, 1e9), table.numbers(back, 0, 1e9, default=0)]
+    there, back = table.numbers(flow, 0, 1e9), table.numbers(returning, 0, 1e9, default=0)
     lengths = table.numbers(distance, 0, 1e9, default=np.nan)
     notes += table.notes
-    if not table.has(back):
+    if not table.has(returning):
         notes.append(f"{table.source} has no flow_back, so each row is travel one way.")
     if len(loops := np.flatnonzero(source == target)):
-        rows = listing([str(table.row_numbers[row]) for row in loops])
+        rows = listing([str(table.row_numbers[row]) for row in loops.tolist()])
         notes.append(f"{table.source}: links from a site to itself are left out (rows {rows}).")
-    return Links(*(each[source != target] for each in (source, target, *flows, lengths)))
+    kept = source != target
+    return Links(source[kept], target[kept], there[kept], back[kept], lengths[kept])
 
 
 def _matches(table: Table, pair: Sequence[Column], number_of: dict[str, int]) -> int:

@@ -14,13 +14,14 @@ from simid.cli import main
 from tests.samples import EXAMPLES, square, write_areas, write_rows
 
 # Sites, people and links from SOURCES.md, and whether the map is on a plane.
+# 241 of Rio's links lead from a zone to itself.
 PUBLISHED = {
     "2008/mesh.epg": (20, 3_413_000, 31, True),
     "2008/flu.epg": (76, 49_134_754, 850, False),
-    "2008/rio/rio.epg": (342, 5_551_538, 8495, False),
+    "2008/rio/rio.epg": (342, 5_551_538, 8495 - 241, False),
     "current/mesh/mesh.epg": (20, 3_413_000, 31, True),
     "current/flu/flu.epg": (76, 49_134_754, 850, False),
-    "current/rio/rio.epg": (342, 5_551_538, 8495, False),
+    "current/rio/rio.epg": (342, 5_551_538, 8495 - 241, False),
     "current/ANTT2002/model.epg": (66, 20_649_566, 480, False),
 }
 
