@@ -69,10 +69,15 @@ def _by_age(summary: dict[str, Any]) -> Table:
 def _by_setting(summary: dict[str, Any]) -> Table:
     layers = sorted(summary["by_layer"].items(), key=lambda layer: -layer[1]["mean"])
     total = sum(figures["mean"] for _, figures in layers) or 1
+    by, about = (
+        ("source", "Who infects people")
+        if summary.get("sites")
+        else ("setting", "Where people are infected")
+    )
     return Table(
-        "By setting",
-        "Where people are infected. Index and imported cases are in none.",
-        ["Setting", "Infections", "Share"],
+        f"By {by}",
+        f"{about}. Index and imported cases are in none.",
+        [by.capitalize(), "Infections", "Share"],
         [
             (
                 name.replace("_", " ").capitalize(),

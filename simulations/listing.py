@@ -17,6 +17,10 @@ from simulations.models import Simulation, Status
 
 _DISEASE = Case(  # `Simulation.disease`, for the database
     *(When(scenario__disease__preset=key, then=Value(each.title)) for key, each in PRESETS.items()),
+    When(
+        scenario__model="metapopulation",
+        then=Value(Simulation(scenario={"compartments": {}}).disease),
+    ),
     default=Value(Simulation(scenario={"disease": {}}).disease),
 )
 _STAGE = Case(*(When(status=each, then=place) for place, each in enumerate(Status.values)))

@@ -65,6 +65,8 @@ class Simulation(models.Model):
 
     @property
     def disease(self) -> str:
+        if "compartments" in self.scenario:
+            return "Compartment model"
         preset = PRESETS.get(self.scenario["disease"].get("preset"))
         return preset.title if preset else "Custom disease"
 

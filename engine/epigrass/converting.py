@@ -3,6 +3,7 @@
 import os
 import re
 from dataclasses import dataclass
+from itertools import groupby
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
@@ -148,7 +149,7 @@ class _Converter:
             if (name := _compartment(setting.key, model)) in model_types()[model].states:
                 text = self._given(f"compartments.initial.{name}", INITIAL, setting.key)
                 found[name] = text or "0"
-        return {name: text for name, text in found.items() if text != "0" or name.startswith("S")}
+        return found
 
     def _travel(self) -> dict[str, Any]:
         is_drawn = self._script.is_on(TRANSPORT, "stochastic")
@@ -190,10 +191,12 @@ class _Converter:
         return f"{self._script.name}: {problem}"
 
     def _notes(self, scenario: Scenario, replicas: str | None) -> tuple[str, ...]:
-        notes, idle = [], [each for each in self._script.settings.values() if not each.is_used]
-        for section in dict.fromkeys(each.section for each in idle):
-            keys = listing([each.key for each in idle if each.section == section], 30)
-            notes.append(f"With no effect here, in [{section}]: {keys}.")
+        idle = [each for each in self._script.settings.values() if not each.is_used]
+        by_section = [
+            f"{listing([each.key for each in own], 30)} in [{section}]"
+            for section, own in groupby(idle, lambda each: each.section)
+        ]
+        notes = [f"These have no effect here: {'; '.join(by_section)}."] if idle else []
         if replicas not in (None, "0", "1") and not scenario.is_drawn:
             notes.append("Replicas has no effect, since nothing in this model is drawn by chance.")
         if scenario.compartments and scenario.compartments.all_values["alpha"] != 1:

@@ -120,6 +120,8 @@ def findings(summary: dict[str, Any], scenario: Scenario) -> list[str]:
             sentences.append(f"Measure {measure['measure']} {what}: “{name}”.")
     if sites := summary.get("sites"):
         sentences += _of_sites(sites)
+    if scenario.compartments and not scenario.compartments.declaration.having("dead"):
+        sentences.append("This model has no compartment for the dead, so it counts no deaths.")
     if scenario.disease.uncertain:
         sentences.append(strongest_driver(summary["drivers"].get("infections", [])))
     for row in summary["attack_rate_fit"]:

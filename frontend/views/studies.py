@@ -32,7 +32,8 @@ def studies_context(request: HttpRequest, simulation: Simulation) -> dict[str, A
     layers = population_of(simulation).description["layers"]
     return {
         "studies": studies.defer("report", "scenario"),
-        "can_be_fitted": uploaded_at(simulation.pk) is not None,
+        "can_be_fitted": simulation.scenario["model"] == "network"
+        and uploaded_at(simulation.pk) is not None,
         "is_small_world": JUMPS in [each["name"] for each in layers],
         "delays": [(each.sentence(), not each.is_before_outbreak) for each in measures],
     }

@@ -6,7 +6,6 @@ from django.shortcuts import redirect, render
 
 from accounts.authentication import manager_of
 from engine.errors import InputError
-from engine.scenario.words import counted
 from frontend.forms.towns import ScriptsForm, SitesForm
 from maps.sites import add_sites
 from simulations.epigrass import import_scripts
@@ -32,8 +31,6 @@ def add(request: HttpRequest) -> HttpResponse:
 def _drafts(request: HttpRequest, form: ScriptsForm) -> HttpResponse:
     typed = form.cleaned_data
     made = import_scripts(manager_of(request), typed["uploads"], typed["crs"])
-    messages.success(request, f"Made {counted(len(made), 'draft')}.")
     for draft, notes in made:
-        if notes:
-            messages.info(request, " ".join([f"{draft.name}:", *notes]))
+        messages.success(request, " ".join([f"Made the draft “{draft.name}”.", *notes]))
     return redirect("edit", made[0][0].pk) if len(made) == 1 else redirect("home")

@@ -5,7 +5,9 @@ import zipfile
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
+from django.urls import reverse
 
+from comparisons.models import Comparison
 from engine import Scenario
 from maps.models import Region
 from simulations import downloads, lifecycle
@@ -13,6 +15,7 @@ from simulations.epigrass import import_scripts
 from simulations.models import Simulation
 from tests.frontend.test_form import NEW, submit, texts_of
 from tests.samples import EXAMPLES
+from tests.simid.routes.asking import patterns, requests_to
 
 
 def uploads(old=b"240", new=b"70"):
@@ -67,7 +70,7 @@ def test_a_zip_of_the_same_tables_shares_their_region(imported, api):
     sent = {"files": [SimpleUploadedFile("all.zip", content.getvalue())]}
     [draft] = api().post("/api/v1/simulations/epigrass/", sent, "multipart").json()["results"]
     assert draft["scenario"]["population"] == imported.region.slug
-    assert draft["notes"] == ["With no effect here, in [SIMULATION AND OUTPUT]: report."]
+    assert draft["notes"] == ["These have no effect here: report in [SIMULATION AND OUTPUT]."]
 
 
 def test_tables_or_a_regions_areas_become_a_region(pages, api, region):
@@ -117,3 +120,37 @@ def test_it_is_swept_but_not_played(imported, api, queue):
     assert low["outcomes"]["infections"]["mean"] > 2 * high["outcomes"]["infections"]["mean"]
     answer = api().post("/api/v1/exercises/", {"simulation": imported.pk}, "json")
     assert (answer.status_code, "network model" in answer.text) == (400, True)
+
+
+def test_every_page_about_it_opens_and_it_compares_with_no_response(imported, pages, api, queue):
+    lifecycle.save(imported, imported.scenario | {"start_date": "2027-01-11"})
+    cases = SimpleUploadedFile("cases.csv", b"date,area,cases\n2027-01-12,2,3\n2027-01-13,2,5\n")
+    assert (
+        pages.post(f"/simulations/{imported.pk}/observed/upload/", {"file": cases}).status_code
+        == 302
+    )
+    lifecycle.run(imported)
+    pages.post(reverse("with-no-response", args=[imported.pk]))
+    queue.drain()
+    compared = f"comparisons/{Comparison.objects.get().pk}/"
+    addresses = [
+        "/",
+        "/?sort=disease",
+        "/regions/",
+        f"/regions/{imported.region.slug}/",
+        f"/{compared}",
+    ]
+    addresses += [f"/api/v1/{compared}{each}/" for each in ("results", "downloads/briefing")]
+    assert {pages.get(each).status_code for each in addresses} == {200}
+    of_one = {
+        name for name, pattern in patterns() if list(pattern.pattern.regex.groupindex) == ["pk"]
+    }
+    for _, method, address in requests_to(of_one, lambda _: {"pk": [imported.pk]}):
+        if method == "GET" and "/simulations/" in address:
+            assert pages.get(address).status_code < 500
+    fit = {"simulation": imported.pk, "kind": "fit", "spec": {"vary": {"detection": "0.1 to 1"}}}
+    assert "network model" in api().post("/api/v1/studies/", fit, "json").text
+    start = {"as_of": "2027-01-13", "once": "1"}
+    assert "network model" in pages.post(f"/simulations/{imported.pk}/observed/start/", start).text
+    script = {"shipped": "measles-in-a-school", "region": imported.region.slug}
+    assert "no single people" in api().post("/api/v1/exercises/", script, "json").text

@@ -28,6 +28,9 @@ class Variants:
     def __init__(
         self, ranges: Mapping[str, tuple[Any, Any]], scenario: Scenario, population: Population
     ) -> None:
+        if scenario.model != "network":
+            message = "A fit weighs outbreaks drawn person by person. Use the network model for it."
+            raise InputError(Problem("model", message))
         self._population = population
         self.values = scenario.to_dict()
         if scenario.start_date is None and START not in ranges:
@@ -85,9 +88,6 @@ class Variants:
 
     def _check(self) -> None:
         """Every corner's values. Against the population, which is slow, only two of them."""
-        if self._drawing.model != "network":
-            message = "A fit weighs outbreaks drawn person by person. Use the network model for it."
-            raise InputError(Problem("model", message))
         if self._drawing.disease.transmission.way == "attack_rate":
             message = "An attack rate fixes the outcome in advance. Estimate R0 or the rate too."
             raise InputError(Problem("vary", message))

@@ -85,7 +85,7 @@ class _Campaign:
         self, measure: Vaccinate, model: Declaration, sites: NDArray[np.bool_], state: Floats
     ) -> None:
         self._measure, self._sites, names = measure, sites, list(model.states)
-        self._moves = [list(map(names.index, pair)) for pair in model.vaccinated.items()]
+        self._moves = [list(map(names.index, pair)) for pair in sorted(model.vaccinated.items())]
         offered = (
             list(model.vaccinated)
             if measure.susceptible_only

@@ -7,7 +7,7 @@ import numpy as np
 from engine.draws import Draw, Key, derive, uniform
 from engine.errors import InputError, Problem, suggestion
 from engine.models.metapopulation.kernel import Floats
-from engine.models.metapopulation.values import Values
+from engine.models.metapopulation.values import Values, in_order
 from engine.population.population import Population
 from engine.results.outcomes import ratio
 from engine.scenario.compartments.declaration import INFECTED
@@ -82,7 +82,12 @@ class Start:
             usual = {self._model.having("susceptible")[0]: "N"}
         known = values.on(0)
         found: dict[str, Floats] = {}
-        for name, formula in (usual | given.initial).items():
+        formulas = usual | given.initial
+        reads = {
+            name: sorted(parsed(each).names & formulas.keys()) for name, each in formulas.items()
+        }
+        for name in in_order(reads, "compartments.initial"):
+            formula = formulas[name]
             values.require_known(formula, key := f"compartments.initial.{name}", found)
             with np.errstate(all="ignore"):
                 found[name] = values.checked(parsed(formula).compute(known | found), key, 0)

@@ -71,8 +71,12 @@ class Values:
             name: sorted((each.names & self._parsed.keys()) - ({name} & self._known.keys()))
             for name, each in self._parsed.items()
         }
-        try:
-            return list(TopologicalSorter(reads).static_order())
-        except CycleError as error:
-            message = "This depends on itself. Write it in terms of other values."
-            raise InputError(Problem(f"compartments.values.{error.args[1][0]}", message)) from None
+        return in_order(reads, "compartments.values")
+
+
+def in_order(reads: dict[str, list[str]], key: str) -> list[str]:
+    try:
+        return list(TopologicalSorter(reads).static_order())
+    except CycleError as error:
+        message = "This depends on itself. Write it in terms of other values."
+        raise InputError(Problem(f"{key}.{error.args[1][0]}", message)) from None

@@ -1,6 +1,5 @@
 """The tables of sites and of links. Columns go by name, or else by EpiGrass's positions."""
 
-import contextlib
 import re
 from collections.abc import Sequence
 from dataclasses import replace
@@ -16,7 +15,7 @@ from engine.files.sheets import open_sheets
 from engine.files.table import Column, Table
 from engine.population.parts import Links
 
-MOST_SITES, MOST_LINKS, _LARGEST = 20_000, 5_000_000, 1e15
+MOST_SITES, MOST_LINKS, _LARGEST = 20_000, 5_000_000, 1e30
 _SITES = (
     Column("latitude", ("lat", "x")),
     Column("longitude", ("lon", "long", "lng", "y")),
@@ -28,33 +27,54 @@ _ENDS = Column("source", ("from", "origin")), Column("target", ("to", "destinati
 _FLOW, _BACK = Column("flow", ("flowSD", "travellers", "trips")), Column("flow_back", ("flowDS",))
 _DISTANCE = Column("distance", ("length", "dist", "km"))
 _LINKS = (*_ENDS, _FLOW, _BACK, _DISTANCE)
-_OF_EPIGRASS = 7  # columns: two names, two flows, a distance and two codes
+_CODES = Column("source_id", ("from_id", "geoSource")), Column("target_id", ("to_id", "geoDest"))
 
 
 def sites_table(path: Path) -> tuple[Table, list[Column]]:
     """With its columns of two coordinates, name, population and id."""
     table = _read(path, _SITES, number_at=3)
-    required = [_SITES[n] for n in (0, 1, 3)]
+    columns = _in_order(table, _SITES, either_way=(0, 1))
     named = [each for each in (_SITES[2], _SITES[4]) if table.has(each)]
-    is_named = all(map(table.has, required)) and named
-    if is_named and (len(named) == 2 or not _is_in_order(table)):
+    if not columns and named:  # a name and an id stand in for each other
         columns = [*_SITES[:2], named[0], _SITES[3], named[-1]]
-    elif len(table.headings) >= len(_SITES):
-        columns = _by_position(table)[: len(_SITES)]
-    else:
-        raise InputError(
-            f"{table.source} needs the columns latitude, longitude, name, population and id. "
-            f"Its columns are: {listing(table.headings)}."
-        )
+    columns = columns or list(_SITES)
+    _note_guesses(table, _SITES[2:], columns[2:])
     if not 0 < len(table) <= MOST_SITES:
         raise InputError(f"{table.source} has {len(table):,} sites. Give 1 to {MOST_SITES:,}.")
-    return table, columns
+    return _with_whole_ids(table, columns[4:]), columns
 
 
-def _is_in_order(table: Table) -> bool:
-    return len(table.headings) >= len(_SITES) and all(
-        _SITES[n].among(table.headings) == [n] for n in (0, 1, 3)
-    )
+def _in_order(
+    table: Table, expected: Sequence[Column], either_way: Sequence[int] = ()
+) -> list[Column]:
+    """The first columns, where some headings are not known and the known ones are in place."""
+    found = [each.among(table.headings) for each in expected]
+    allowed = (either_way if n in either_way else [n] for n in range(len(expected)))
+    is_in_place = all(set(at) <= set(own) for at, own in zip(found, allowed, strict=True))
+    if all(found) or not is_in_place or len(table.headings) < len(expected):
+        return []
+    return _by_position(table)[: len(expected)]
+
+
+def _note_guesses(table: Table, expected: Sequence[Column], taken: Sequence[Column]) -> None:
+    pairs = zip(expected, taken, strict=True)
+    guesses = [
+        f"'{own.chosen}' as {each.name}"
+        for each, own in pairs
+        if own.chosen and not each.among([own.chosen])
+    ]
+    if guesses:
+        table.notes.append(f"{table.source}: going by their order, SIMID read {listing(guesses)}.")
+
+
+def _with_whole_ids(table: Table, columns: Sequence[Column]) -> Table:
+    """A program that takes ids for numbers saves every one like 7.0."""
+    cells = list(table.columns)
+    for column in columns:
+        if all(re.fullmatch(r"\d+\.0", cell) for cell in table.texts(column, "")):
+            at = table.headings.index(table.heading(column))
+            cells[at] = [cell.removesuffix(".0") for cell in cells[at]]
+    return replace(table, columns=cells)
 
 
 def extra_columns(table: Table, used: list[Column]) -> dict[str, NDArray[np.float64]]:
@@ -65,27 +85,28 @@ def extra_columns(table: Table, used: list[Column]) -> dict[str, NDArray[np.floa
             name = re.sub(r"\W+", "_", heading).strip("_") or "column"
             while name in found:
                 name += "_"
-            found[name] = np.full(len(table), np.nan)
-            with contextlib.suppress(InputError):
-                found[name] = table.numbers(column, -_LARGEST, _LARGEST, default=np.nan)
+            cells = [cell * _is_number(cell) for cell in table.texts(column, "")]
+            alone = replace(table, headings=[heading], columns=[cells])
+            found[name] = alone.numbers(column, -_LARGEST, _LARGEST, default=np.nan)
     return found
 
 
 def read_links(path: Path, ids: list[str], names: list[str], notes: list[str]) -> Links:
     """A distance that is not given is NaN."""
     table = _read(path, _LINKS, number_at=2)
-    if len(table) > MOST_LINKS:
-        raise InputError(f"{table.source} has {len(table):,} links. Give at most {MOST_LINKS:,}.")
+    if not 0 < len(table) <= MOST_LINKS:
+        raise InputError(f"{table.source} has {len(table):,} links. Give 1 to {MOST_LINKS:,}.")
     number_of = {code: number for number, code in enumerate(ids)}
-    is_named = all(map(table.has, _LINKS[:3]))
-    if len(table.headings) >= _OF_EPIGRASS and not (
-        is_named and _FLOW.among(table.headings) != [2]
-    ):
-        *first, flow, returning, distance = (columns := _by_position(table))[:5]
-        # The codes come last, but in one of EpiGrass's own demos they come first.
-        ends = max(columns[5:7], first, key=lambda pair: _matches(table, pair, number_of))
-    else:
-        *ends, flow, returning, distance = _LINKS
+    ordered = _in_order(table, _LINKS)
+    *first, flow, returning, distance = ordered or _LINKS
+    # EpiGrass has the codes last, but in one of its own demos they come first.
+    pairs = [
+        each for each in (_CODES, _by_position(table)[5:7] * bool(ordered), first) if len(each) == 2
+    ]
+    pairs = [each for each in pairs if all(map(table.has, each))] or [first]
+    table = _with_whole_ids(table, [column for pair in pairs for column in pair])
+    ends = max(pairs, key=lambda pair: _matches(table, pair, number_of))
+    _note_guesses(table, _LINKS, [*ends, flow, returning, distance])
     if not _matches(table, ends, number_of) and len(set(names)) == len(names):
         number_of = {name: number for number, name in enumerate(names)}
     source, target = (_numbers(table, end, number_of) for end in ends)
@@ -117,11 +138,14 @@ def _numbers(table: Table, column: Column, number_of: dict[str, int]) -> NDArray
 def _read(path: Path, expected: Sequence[Column], number_at: int) -> Table:
     table = headed_table(sheets := open_sheets(path), expected)
     heading = "".join(table.headings[number_at : number_at + 1])
-    is_data = any(parse_number(heading, mark) is not None for mark in ".,")
-    if is_data and not any(map(table.has, expected)):
+    if _is_number(heading) and not any(map(table.has, expected)):
         table = headless_table(sheets)
     headings = [each or f"column {n}" for n, each in enumerate(table.headings, 1)]
     return replace(table, headings=headings)
+
+
+def _is_number(cell: str) -> bool:
+    return any(parse_number(cell, mark) is not None for mark in ".,")
 
 
 def _by_position(table: Table) -> list[Column]:

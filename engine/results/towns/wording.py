@@ -49,12 +49,6 @@ def tables_of_sites(summary: dict[str, Any]) -> Iterator[Ranking]:
         ],
     )
     yield Ranking(
-        "The network",
-        "Steps are counted in links. What would take too long, or has no value, is not determined.",
-        ["Statistic", "Value"],
-        [[label, figure(sites["network"][key])] for key, label in _OF_THE_NETWORK.items()],
-    )
-    yield Ranking(
         "The best-linked sites",
         "Degree is a site’s links, and theta their mean travellers a day. Centrality is 1 over its "
         "steps to all others. Betweenness is how many shortest paths pass through it.",
@@ -63,6 +57,12 @@ def tables_of_sites(summary: dict[str, Any]) -> Iterator[Ranking]:
             [each["name"], *(figure(each[key]) for key in _OF_A_SITE)]
             for each in sites["best_linked"]
         ],
+    )
+    yield Ranking(
+        "The network",
+        "Steps are counted in links. What would take too long, or has no value, is not determined.",
+        ["Statistic", "Value"],
+        [[label, figure(sites["network"][key])] for key, label in _OF_THE_NETWORK.items()],
     )
 
 

@@ -1,7 +1,8 @@
 """A compartment model as data: its states, and the flows between them."""
 
 import keyword
-from typing import Annotated, Literal, Self
+import re
+from typing import Annotated, Literal, Self, get_args
 
 from pydantic import AfterValidator, Field, model_validator
 
@@ -27,6 +28,19 @@ Symbol = Annotated[Name, AfterValidator(_symbol)]
 Role = Literal["susceptible", "exposed", "infectious", "recovered", "immune", "dead"]
 
 
+def _by_role(states: dict[str, str]) -> dict[str, str]:
+    """In an order of their own, since a database keeps none."""
+    return dict(sorted(states.items(), key=lambda each: (get_args(Role).index(each[1]), each[0])))
+
+
+def _by_age(groups: dict[str, tuple[str, ...]]) -> dict[str, tuple[str, ...]]:
+    return {name: groups[name] for name in sorted(groups, key=lambda n: (_first_number(n), n))}
+
+
+def _first_number(name: str) -> int:
+    return int(digits[0]) if (digits := re.search("[0-9]+", name)) else 0
+
+
 class Flow(Section):
     source: Name | None = None
     """Left out, the flow is of births."""
@@ -36,7 +50,9 @@ class Flow(Section):
 
 
 class Declaration(Section):
-    states: Annotated[dict[Symbol, Role], Field(max_length=MOST_STATES)] = {}
+    states: Annotated[
+        dict[Symbol, Role], Field(max_length=MOST_STATES), AfterValidator(_by_role)
+    ] = {}
     """Each compartment, with what the results count it as."""
     flows: Annotated[tuple[Flow, ...], Field(max_length=5 * MOST_STATES)] = ()
     infectiousness: dict[Name, Annotated[float, Number(0, 1000)]] = {}
@@ -45,7 +61,7 @@ class Declaration(Section):
     """Infectious compartments that are not counted as ill."""
     vaccinated: dict[Name, Name] = {}
     """Where a vaccine moves people, from each compartment that it protects."""
-    ages: dict[Name, tuple[Name, ...]] = {}
+    ages: Annotated[dict[Name, tuple[Name, ...]], AfterValidator(_by_age)] = {}
     """The compartments of each age group."""
 
     @model_validator(mode="after")

@@ -17,7 +17,7 @@ from engine.schema.values import Name, Number, Share
 from engine.schema.yaml_text import parse_yaml
 
 MEANINGS = {
-    "beta": "Infections a day by one case, with nobody immune",
+    "beta": "Transmission rate a day",
     "e": "Share of the exposed who become infectious a day",
     "r": "Share of the infectious who recover a day",
     "w": "Share of the immune who lose it a day",
@@ -103,12 +103,14 @@ class Compartments(Declaration):
 
     @property
     def all_values(self) -> dict[str, float | str]:
-        return {"alpha": 1.0, **getattr(self.declaration, "usual", {}), **self.values}
+        """With the usual ones, in an order that does not depend on how they were stored."""
+        values = {"alpha": 1.0, **getattr(self.declaration, "usual", {}), **self.values}
+        return {name: values[name] for name in (*MEANINGS, *sorted(values)) if name in values}
 
     def described(self) -> dict[str, str]:
         """Its figures, by their labels."""
         values = {self.label(name): value for name, value in self.all_values.items()}
-        values |= {f"{name} on day 0": value for name, value in self.initial.items()}
+        values |= {f"{name} on day 0": value for name, value in self.initial.items() if value}
         for number, flow in enumerate(self.flows, 1):
             ends = f"{flow.source or 'births'} to {flow.target}"
             values[f"Flow {number}, {ends}"] = (

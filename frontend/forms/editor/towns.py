@@ -40,7 +40,7 @@ class TownsForm(EditorForm):
         types = {name: f"{name}: {each.about.lower()}" for name, each in model_types().items()}
         values = {
             f"value_{name}": KeyField(f"compartments.values.{name}", given.label(name))
-            for name in list(dict.fromkeys([*given.values, *given.all_values]))[:_MOST_VALUES]
+            for name in list(given.all_values)[:_MOST_VALUES]
         }
         for name, usual in given.all_values.items():
             if name not in given.values and (field := values.get(f"value_{name}")):

@@ -18,7 +18,7 @@ def _choose(what: str) -> dict[str, str]:
 
 def _region_field(label: str) -> forms.Field:
     return forms.ModelChoiceField(
-        Region.built(),
+        Region.built().filter(population__description__sites=0),
         label=label,
         to_field_name="slug",
         empty_label=None,

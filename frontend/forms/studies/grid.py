@@ -37,6 +37,7 @@ class GridForm(StudyForm):
     def offer(self, peaks: dict[str, tuple[str, dict[str, Any]]]) -> None:
         """Curves to choose from, each with its name and its peak's keys."""
         self._peaks = peaks
+        self.fields["like"].initial = next(iter(peaks), "")
         self.fields["like"].widget.choices = [
             *(
                 (key, f"{name}: {peak['peak']:,.0f} on day {peak['peak_day']}")

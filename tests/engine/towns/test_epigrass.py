@@ -74,8 +74,7 @@ def test_events_become_measures_and_idle_settings_are_named(script):
     ]
     assert converted.scenario.index_cases[0].area is None
     assert converted.notes == (
-        "With no effect here, in [MODEL PARAMETERS]: w.",
-        "With no effect here, in [SIMULATION AND OUTPUT]: MySQLout.",
+        "These have no effect here: w in [MODEL PARAMETERS]; MySQLout in [SIMULATION AND OUTPUT].",
     )
 
 
@@ -169,3 +168,18 @@ def test_a_batch_runs_and_a_converted_script_gives_the_same(script, tmp_path, mo
         page.extract_text() for page in PdfReader(tmp_path / "first" / "briefing.pdf").pages
     )
     assert all(each in text for each in ("Wiener distance", "Sites reached", "0.45 * values[0]"))
+
+
+def test_columns_go_by_order_only_where_no_heading_says_otherwise(tmp_path):
+    def read(header, *cells):
+        return import_sites(write_rows(tmp_path / "s.csv", header, [cells]))
+
+    ordered = read("x,y,cidade,habitantes,codigo,rain", 0, 0, "A", 5, "7.0", "n/a")
+    assert (ordered.areas.id.tolist(), len(ordered)) == (["7"], 5)
+    assert "'habitantes' as population" in ordered.notes[-1]
+    with pytest.raises(InputError, match="no 'id' column"):
+        read("codigo,habitantes,cidade,y,x", 7, 5, "A", 0, 0)
+    links = write_rows(
+        tmp_path / "l.csv", "a,b,flow,flow_back,km,to_id,from_id", [(*"XY", 1, 0, 1, 2, 1)]
+    )
+    assert import_sites(EXAMPLES / "towns" / "sites.csv", links).links.source.tolist() == [0]

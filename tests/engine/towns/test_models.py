@@ -132,6 +132,15 @@ def test_a_declared_model_reads_columns_and_time():
     assert results.outcomes()["deaths"][0] == pytest.approx(10 + 18)
 
 
+def test_the_order_of_keys_changes_nothing_since_a_database_keeps_none():
+    model = SIRD | {"initial": {"Well": "N - Ill", "Ill": "2 * Worse", "Worse": 5}}
+    model["states"] = SIRD["states"] | {"Worse": "infectious"}
+    turned = {k: dict(reversed(v.items())) if isinstance(v, dict) else v for k, v in model.items()}
+    for each in (model, turned):
+        results = run(towns([1000], crowding=[2]), each, index_cases=seed("A", 1))
+        assert [results.by_compartment(name)[0, 0] for name in ("Well", "Ill")] == [984, 11]
+
+
 def test_a_function_gives_the_flows_that_have_no_formula():
     flows = [{"source": "Well", "target": "Ill"}, SIRD["flows"][1]]
     given = scenario(SIRD | {"flows": flows, "values": {"k": 0.01}}, index_cases=seed("A", 100))
