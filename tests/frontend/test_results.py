@@ -23,7 +23,7 @@ def test_the_summary_says_how_many_and_when():
 def test_the_summary_tells_of_fizzling_and_names_a_measure_that_never_started(town):
     measure = {"kind": "close", "layers": ["school"], "start": {"total_reported": 200}, "days": 14}
     results = run(town, NO_SPREAD, measures=[measure])
-    assert "dies out early in every replicate" in told(results)
+    assert "The outbreak dies out early." in told(results)
     sentence = results.scenario.measures[0].sentence().rstrip(".")
     assert f"Measure 1 never started: “{sentence}”" in told(results)
 

@@ -9,6 +9,8 @@ from django.urls import reverse
 
 from comparisons.models import Comparison
 from engine import Scenario
+from engine.exercise.preparing import shipped
+from exercises import preparing
 from maps.models import Region
 from simulations import downloads, lifecycle
 from simulations.epigrass import import_scripts
@@ -152,5 +154,5 @@ def test_every_page_about_it_opens_and_it_compares_with_no_response(imported, pa
     assert "network model" in api().post("/api/v1/studies/", fit, "json").text
     start = {"as_of": "2027-01-13", "once": "1"}
     assert "network model" in pages.post(f"/simulations/{imported.pk}/observed/start/", start).text
-    script = {"shipped": "measles-in-a-school", "region": imported.region.slug}
+    script = {"script": preparing.on_region(shipped()["measles-in-a-school"], imported.region)}
     assert "no single people" in api().post("/api/v1/exercises/", script, "json").text

@@ -54,9 +54,7 @@ def test_travellers_arrive_as_they_were_when_they_left():
 def test_quarantine_stops_departures_and_a_cordon_stops_crossings(measure, expected, quarantined):
     measures = [measure | {"start": {"day": 2}, "days": 1}]
     results = run(towns([1000] * 3, CHAIN), A_TENTH, days=3, measures=measures)
-    assert visitors(results)[:, 1:].T == pytest.approx(
-        np.array([[10, 20, 10], expected, [10, 20, 10]])
-    )
+    assert np.allclose(visitors(results).transpose()[1:], [[10, 20, 10], expected, [10, 20, 10]])
     assert results.summary()["sites"]["descriptors"]["quarantined"]["mean"] == quarantined
 
 
