@@ -10,6 +10,7 @@ from django.utils.text import slugify
 from comparisons import reports
 from comparisons.models import Comparison
 from engine.analysis.comparison_files import write_table
+from engine.files.output import for_excel
 
 
 def _csv(comparison: Comparison, path: Path) -> None:
@@ -51,6 +52,6 @@ def make(kind: Kind, comparison: Comparison) -> tuple[str, bytes]:
     """The file's name and content."""
     with tempfile.TemporaryDirectory() as folder:
         kind.write(comparison, path := Path(folder, f"plans{kind.ending}"))
-        content = path.read_bytes()
+        content = for_excel(path.read_bytes()) if path.suffix == ".csv" else path.read_bytes()
     stem = slugify(comparison.title, allow_unicode=True)[:60] or "plans"
     return f"{stem}{'-provisional' if comparison.is_provisional else ''}{kind.ending}", content

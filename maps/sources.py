@@ -35,6 +35,7 @@ class RegionChoices(Section):
     name_column: Name | None = None
     group_column: Name | None = None
     crs: Annotated[str, Text(40)] | None = None
+    layer: Name | None = None
     profile: Literal[tuple(PROFILES)] = Choices.profile  # type: ignore[valid-type]
     large_families: Literal[LARGE_FAMILIES] = Choices.large_families  # type: ignore[valid-type]
     recipe: Literal[tuple(NAMED_RECIPES)] = Choices.recipe  # type: ignore[valid-type]

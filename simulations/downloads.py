@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from django.utils.text import slugify
 
+from engine.files.output import for_excel
 from engine.results import geodata, tables, workbook
 from engine.results.map_view import MapView
 from engine.results.results import CAVEAT, Results
@@ -68,7 +69,7 @@ def _csv(order: Order, path: Path) -> None:
         for name, write in tables.TABLES.items():
             write(results, table := path.with_name(name))
             if table.exists():
-                archive.write(table, name)
+                archive.writestr(name, for_excel(table.read_bytes()))
 
 
 def _xlsx(order: Order, path: Path) -> None:

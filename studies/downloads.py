@@ -11,6 +11,7 @@ from django.utils.text import slugify
 from engine.analysis import grid
 from engine.analysis.fitting.files import write_projection
 from engine.analysis.study_files import write_table
+from engine.files.output import for_excel
 from jobs.control import BusyError
 from studies.models import Kind, Study
 
@@ -23,7 +24,7 @@ def table(study: Study) -> FileResponse:
     with tempfile.TemporaryDirectory() as folder:
         write = _WRITERS.get(study.kind, write_table)
         write(study.report, path := Path(folder, "study.csv"))
-        content = path.read_bytes()
+        content = for_excel(path.read_bytes())
     stem = slugify(study.scenario["name"], allow_unicode=True)[:60] or "simulation"
     return FileResponse(
         io.BytesIO(content),

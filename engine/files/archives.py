@@ -10,14 +10,14 @@ from pathlib import Path, PureWindowsPath
 from typing import IO
 
 from engine.errors import InputError
-
-MAX_UNPACKED_BYTES = 2_000_000_000
+from engine.files.limits import require_within
 
 
 def check_unpacked_size(source: Path | IO[bytes], name: str) -> None:
     with zipfile.ZipFile(source) as archive:
-        if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
-            raise InputError(f"{name} unpacks to over 2 GB. Cut it down to your region.")
+        members = archive.infolist()
+    require_within("files", len(members), name)
+    require_within("unpacked bytes", sum(member.file_size for member in members), name)
 
 
 @contextmanager
@@ -38,7 +38,14 @@ def unpacked(path: Path) -> Iterator[list[Path]]:
             raise InputError(
                 f"{path.name} holds two files of one name. Zip only one set."
             ) from None
-        except (zipfile.BadZipFile, zlib.error, OSError, RuntimeError, EOFError):
+        except (
+            zipfile.BadZipFile,
+            zlib.error,
+            NotImplementedError,
+            OSError,
+            RuntimeError,
+            EOFError,
+        ):
             message = f"{path.name} cannot be unzipped. Zip it again, without a password."
             raise InputError(message) from None
         yield sorted(Path(scratch).iterdir())

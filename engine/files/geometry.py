@@ -3,27 +3,31 @@
 import json
 import warnings
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pyogrio.errors
 import pyogrio.raw
-import pyproj
 import shapely
 from numpy.typing import NDArray
 
-from engine.errors import InputError, listing
+from engine.errors import InputError, listing, suggestion
 from engine.files.archives import unpacked
 from engine.files.kml import read_placemarks
+from engine.files.limits import require_within
+from engine.files.projection import are_degrees, check_system, to_degrees
 from engine.files.sheets import as_text
 from engine.files.table import Table
-from engine.files.text import ASSUMED_WESTERN, read_bytes, read_text, unmarked_encoding
+from engine.files.text import assumed, read_text, read_xml, unmarked_encoding
 
 # GDAL goes by content, and some of its formats point at other files and hosts. So a file reaches it
 # only if it starts as its name says it should.
 _STARTS = {".shp": (b"\0\0\x27\x0a",), ".gpkg": (b"SQLite format 3\0",)}
 _PLAIN_SUFFIXES = (".geojson", ".json", ".kml", *_STARTS)
+_SHAPEFILE_KINDS = {1: "Point", 3: "LineString", 5: "Polygon", 8: "Point"}
+_MOST_BYTES_IN_A_VERTEX = 32
 SHAPE_SUFFIXES = (*_PLAIN_SUFFIXES, ".zip", ".kmz")
 
 
@@ -34,9 +38,11 @@ class Features:
     is_in_degrees: bool = True  # or else left as they were, in a system that is not known
 
 
-def read_boundaries(path: Path, crs: str | None = None, *, or_on_a_plane: bool = False) -> Features:
+def read_boundaries(
+    path: Path, crs: str | None = None, *, layer: str | None = None, or_on_a_plane: bool = False
+) -> Features:
     """Features that are all valid multipolygons."""
-    features = read_features(path, crs, or_on_a_plane=or_on_a_plane)
+    features = read_features(path, crs, kind="Polygon", layer=layer, or_on_a_plane=or_on_a_plane)
     table, shapes = features.table, features.shapes
     invalid = ~shapely.is_valid(shapes)
     shapes[invalid] = shapely.make_valid(shapes[invalid], method="structure", keep_collapsed=False)
@@ -51,8 +57,15 @@ def read_boundaries(path: Path, crs: str | None = None, *, or_on_a_plane: bool =
     return features
 
 
-def read_features(path: Path, crs: str | None = None, *, or_on_a_plane: bool = False) -> Features:
-    """`crs` overrides the file's coordinate system."""
+def read_features(
+    path: Path,
+    crs: str | None = None,
+    *,
+    kind: str = "Point",
+    layer: str | None = None,
+    or_on_a_plane: bool = False,
+) -> Features:
+    """`crs` overrides the file's system. Of several layers, the only one of this `kind` is read."""
     suffix = path.suffix.lower()
     if suffix not in SHAPE_SUFFIXES:
         raise InputError(
@@ -62,11 +75,14 @@ def read_features(path: Path, crs: str | None = None, *, or_on_a_plane: bool = F
         with unpacked(path) as files:
             inside = [file for file in files if file.suffix.lower() in _PLAIN_SUFFIXES]
             if len(inside) != 1:
-                held = listing([file.name for file in inside]) or "none"
-                raise InputError(f"{path.name} must hold one file of shapes, and holds {held}.")
-            return read_features(inside[0], crs, or_on_a_plane=or_on_a_plane)
+                kinds = {each.stem: _kind_of(each) for each in inside}
+                chosen, layer = _chosen_layer(kinds, kind, layer, path), None
+                inside = [each for each in inside if each.stem == chosen]
+            return read_features(
+                inside[0], crs, kind=kind, layer=layer, or_on_a_plane=or_on_a_plane
+            )
     read = {".geojson": _from_geojson, ".json": _from_geojson, ".kml": _from_kml}.get(
-        suffix, _from_gdal
+        suffix, partial(_from_gdal, kind=kind, layer=layer)
     )
     try:
         columns, shapes, declared, notes = read(path)
@@ -81,10 +97,11 @@ def read_features(path: Path, crs: str | None = None, *, or_on_a_plane: bool = F
         raise InputError(f"{path.name} has no shapes. Export it again from its source.")
     cells = [[as_text(value) for value in values] for values in columns.values()]
     table = Table(path.name, list(columns), cells, range(1, len(shapes) + 1), "feature", ".", notes)
+    require_within("vertices", int(shapely.get_num_coordinates(shapes).sum()), path.name)
     shapes = shapely.force_2d(shapes)
-    if or_on_a_plane and not (crs or declared or _are_degrees(shapes)):
+    if or_on_a_plane and not (crs or declared or are_degrees(shapes)):
         return Features(table, shapes, is_in_degrees=False)
-    return Features(table, _to_degrees(shapes, crs or declared, path))
+    return Features(table, to_degrees(shapes, crs or declared, path.name, notes))
 
 
 Content = tuple[dict[str, list[Any]], Any, str | None, list[str]]  # columns, shapes, system, notes
@@ -96,6 +113,7 @@ _UNREADABLE = (
 
 def _from_geojson(path: Path) -> Content:
     text, notes = read_text(path)
+    require_within("vertices", text.count("["), path.name)
     content = json.loads(text)
     features = content["features"] if content["type"] == "FeatureCollection" else [content]
     rows = [{"id": each["id"]} if "id" in each else {} for each in features]
@@ -109,13 +127,38 @@ def _from_geojson(path: Path) -> Content:
 
 
 def _from_kml(path: Path) -> Content:
-    rows, shapes = read_placemarks(read_bytes(path))
+    rows, shapes = read_placemarks(read_xml(path))
     return _columns(rows), np.array(shapes), None, []
 
 
-def _from_gdal(path: Path) -> Content:
+def _kind_of(path: Path) -> str:
+    """From a shapefile's header. Any other file may hold any kind."""
+    with path.open("rb") as file:
+        number = int.from_bytes(file.read(36)[32:], "little") % 10
+    return _SHAPEFILE_KINDS.get(number, "") if path.suffix.lower() == ".shp" else "Unknown"
+
+
+def _chosen_layer(kinds: dict[str, str], kind: str, layer: str | None, path: Path) -> str:
+    if layer and layer not in kinds:
+        raise InputError(f"{path.name} has no layer '{layer}'. {suggestion(layer, kinds)}")
+    fitting = [name for name, own in kinds.items() if kind in own or own == "Unknown"]
+    if not kinds:
+        raise InputError(f"{path.name} holds no shapes. Use one of: {listing(_PLAIN_SUFFIXES)}.")
+    if layer is None and len(fitting := fitting or list(kinds)) > 1:
+        fix = "Export one or, for the areas, choose it with --layer"
+        raise InputError(f"{path.name} has several layers ({listing(fitting)}). {fix}.")
+    return layer or fitting[0]
+
+
+def _from_gdal(path: Path, kind: str, layer: str | None) -> Content:
     if not path.is_file():
         raise InputError(f"{path}: there is no such file. Check the path.")
+    require_within("bytes", size := path.stat().st_size, path.name)
+    if path.suffix.lower() == ".shp":
+        require_within("vertices", size // _MOST_BYTES_IN_A_VERTEX, path.name)
+    for each in path.parent.iterdir():
+        if (each.stem, each.suffix.lower()) == (path.stem, ".prj"):
+            check_system(read_text(each)[0], path.name)
     with path.open("rb") as file:
         if not file.read(16).startswith(_STARTS[path.suffix.lower()]):
             raise ValueError
@@ -124,11 +167,12 @@ def _from_gdal(path: Path) -> Content:
         raise InputError(f"{path.name} needs its {listing(missing)} beside it. Zip them together.")
     options = {"encoding": _dbf_encoding(path)} if ".dbf" in beside and ".cpg" not in beside else {}
     with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # what GDAL mended
-        layers = [layer for layer, kind in pyogrio.list_layers(path.resolve()) if kind]
-        if len(layers) > 1:
-            raise InputError(f"{path.name} has several layers ({listing(layers)}). Export one.")
-        about, _, geometry, values = pyogrio.raw.read(path.resolve(), layer=layers[0], **options)
-    notes = [ASSUMED_WESTERN.format(path.name)] if options.get("encoding") == "cp1252" else []
+        kinds = {name: own for name, own in pyogrio.list_layers(path.resolve()) if own}
+        chosen = _chosen_layer(kinds, kind, layer, path)
+        about, _, geometry, values = pyogrio.raw.read(path.resolve(), layer=chosen, **options)
+    notes = assumed(options.get("encoding", ""), path.name)
+    if len(kinds) > 1:
+        notes.append(f"{path.name}: of its layers, '{chosen}' was read.")
     columns = {name: each.tolist() for name, each in zip(about["fields"], values, strict=True)}
     return columns, shapely.from_wkb(geometry, on_invalid="fix"), about["crs"], notes
 
@@ -147,25 +191,3 @@ def _dbf_encoding(shapefile: Path) -> str:
 def _columns(rows: list[dict[str, Any]]) -> dict[str, list[Any]]:
     names = dict.fromkeys(name for row in rows for name in row)
     return {name: [row.get(name) for row in rows] for name in names}
-
-
-def _are_degrees(shapes: NDArray[np.object_]) -> bool:
-    return bool((np.abs(shapely.get_coordinates(shapes)) <= (180, 90)).all())
-
-
-def _to_degrees(shapes: NDArray[np.object_], crs: str | None, path: Path) -> NDArray[np.object_]:
-    if crs:
-        try:
-            transformer = pyproj.Transformer.from_crs(crs, "EPSG:4326", always_xy=True)
-        except pyproj.exceptions.ProjError:
-            raise InputError(
-                f"{path.name}: the coordinate system '{str(crs)[:60]}' is not known. "
-                "Give its code, such as --crs EPSG:26917."
-            ) from None
-        shapes = shapely.transform(shapes, transformer.transform, interleaved=False)
-    if not _are_degrees(shapes):
-        raise InputError(
-            f"{path.name}: the coordinates are not longitude and latitude, and their coordinate "
-            "system is missing or wrong. Give it, such as --crs EPSG:26917."
-        )
-    return shapes

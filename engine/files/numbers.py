@@ -10,6 +10,7 @@ _GROUPED = {
     ",": re.compile(r"[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?"),
 }
 _SPACED = re.compile(r"(?<=\d)[\s'’](?=\d{3}(?!\d))")
+_AS_ASCII = {ord("−"): "-"} | {0xFF10 + digit: str(digit) for digit in range(10)}  # full-width
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 
 
@@ -33,7 +34,7 @@ def parse_number(cell: str, mark: str) -> float | None:
     if cell.isascii() and cell.isdigit() and len(cell) < 19:
         return float(cell)
     separator = "," if mark == "." else "."
-    cell = _SPACED.sub("", cell.replace("−", "-"))
+    cell = _SPACED.sub("", cell.translate(_AS_ASCII))
     if _GROUPED[mark].fullmatch(cell):
         cell = cell.replace(separator, "")
     if separator in cell or not _PLAIN.fullmatch(cell := cell.replace(mark, ".")):

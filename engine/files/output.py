@@ -1,5 +1,6 @@
 """Writing folders whole or not at all, and tables that spreadsheets open safely."""
 
+import codecs
 import csv
 import secrets
 import shutil
@@ -74,6 +75,11 @@ def write_csv(
 ) -> None:
     with csv_rows(path, headings, separator) as append:
         append(rows)
+
+
+def for_excel(table: bytes) -> bytes:
+    """Excel takes CSV for UTF-8 only after a byte order mark, which plain ASCII can do without."""
+    return table if table.isascii() else codecs.BOM_UTF8 + table
 
 
 def inert(text: str) -> str:

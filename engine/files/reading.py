@@ -1,8 +1,6 @@
 """Finding the table in a file: its sheet or separator, its header, and which way it runs."""
 
 import re
-import sys
-from array import array
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
@@ -12,21 +10,42 @@ from pathlib import Path
 import numpy as np
 
 from engine.errors import InputError
+from engine.files.body import table_under, without_totals
 from engine.files.numbers import parse_number
-from engine.files.output import from_inert
 from engine.files.sheets import WORKBOOK_SUFFIXES, Sheet, open_sheets
+from engine.files.spelling import respellings
 from engine.files.table import Column, Table
 
 _TURNED_ID = "area id"
 
 
-def read_table(path: Path, expected: Sequence[Column]) -> Table:
-    """Read the table whose header is the first row that has most of the `expected` columns."""
-    return headed_table(open_sheets(path), expected)
+def read_table(
+    path: Path,
+    expected: Sequence[Column],
+    *,
+    keeps_totals: bool = False,
+    may_lack_header: bool = False,
+) -> Table:
+    """Read the table whose header is the first row that has most of the `expected` columns.
+
+    One that may lack a header is then taken to have just those columns, in that order.
+    """
+    table = headed_table(sheets := open_sheets(path), expected, keeps_totals=keeps_totals)
+    if may_lack_header and table.lacks_header and len(table.headings) == len(expected):
+        return named_in_order(sheets, [column.name for column in expected])
+    return table
 
 
-def headed_table(sheets: list[Sheet], expected: Sequence[Column]) -> Table:
-    sheet, header_row, _ = find_header(sheets, expected)
+def named_in_order(sheets: list[Sheet], names: Sequence[str]) -> Table:
+    table = headless_table(sheets)
+    table.notes.append(f"{table.source} has no header, and was read as: {', '.join(names)}.")
+    return without_totals(table.named(names))
+
+
+def headed_table(
+    sheets: list[Sheet], expected: Sequence[Column], *, keeps_totals: bool = False
+) -> Table:
+    sheet, header_row, found = find_header(sheets, expected)
     rows = sheet.rows()
     headings = [cell.strip() for cell in next(islice(rows, header_row, None), [])]
     while headings and not headings[-1]:
@@ -36,7 +55,10 @@ def headed_table(sheets: list[Sheet], expected: Sequence[Column]) -> Table:
     below = sheet.top(header_row + 2)[header_row + 1 :]
     if sheet.is_spaced and below and len(list(filter(None, below[0]))) == len(headings) + 1:
         headings.insert(0, "")  # R leaves the row names' column without a heading
-    return _table(sheet, headings, rows, header_row + 2)
+    table = table_under(sheet, headings, rows, header_row + 2)
+    numbers = sum(any(parse_number(each, mark) is not None for mark in ".,") for each in headings)
+    table = replace(table, lacks_header=not found and 3 * numbers >= len(headings))
+    return table if keeps_totals else without_totals(table)
 
 
 def find_header(sheets: list[Sheet], expected: Sequence[Column]) -> tuple[Sheet, int, int]:
@@ -68,7 +90,7 @@ def headless_table(sheets: list[Sheet]) -> Table:
     sheet = min(wide, key=cuts_decimals, default=sheets[0])
     if width(sheet) == 0:
         raise InputError(f"{sheet.source} is empty. Add its rows.")
-    return _table(sheet, [str(number + 1) for number in range(width(sheet))], sheet.rows(), 1)
+    return table_under(sheet, [str(number + 1) for number in range(width(sheet))], sheet.rows(), 1)
 
 
 def _without_comments(sheet: Sheet) -> Iterator[list[str]]:
@@ -91,7 +113,12 @@ def read_table_of(
     refusal = None
     for readings in [[sheet] for sheet in sheets] if is_workbook else [sheets]:
         try:
-            found.append(_with_ids(headed_table(readings, [id_column, *expected]), ids, id_column))
+            table = headed_table(readings, [id_column, *expected])
+            if table.lacks_header and not set(table.headings).isdisjoint(ids):
+                is_plain = len(table.headings) == 2 and table.headings[0] in ids
+                names = [id_column.name, expected[0].name]
+                table = named_in_order(readings, names) if is_plain else headless_table(readings)
+            found.append(_with_ids(table, ids, id_column))
         except InputError as error:
             refusal = error
     for sheet in sheets:
@@ -103,7 +130,8 @@ def read_table_of(
 
     def merit(reading: tuple[Table, Column]) -> tuple[int, float, int]:
         table, column = reading
-        overlap = _overlap(table.texts(column, ""), ids) if column.among(table.headings) else 0
+        cells = table.texts(column, "") if len(column.among(table.headings)) == 1 else []
+        overlap = _overlap_however_spelt(cells, ids)
         known = sum(bool(each.among(table.headings)) for each in expected)
         return (overlap > 0) + min(known, 1), round(overlap, 1), len(table.headings)
 
@@ -112,9 +140,11 @@ def read_table_of(
 
 def _with_ids(table: Table, ids: Collection[str], id_column: Column) -> tuple[Table, Column]:
     named = id_column.among(table.headings)
-    if named and (id_column.chosen or _overlap(table.columns[named[0]], ids)):
+    if named and (id_column.chosen or _overlap_however_spelt(table.columns[named[0]], ids)):
         return table, id_column
     overlaps = [_overlap(cells, ids) for cells in table.columns]
+    # Ids that have lost their zeros come first, and a column of counts may hold some by chance.
+    overlaps[:3] = [_overlap_however_spelt(cells, ids) for cells in table.columns[:3]]
     if not any(overlaps):
         return table, id_column
     best = overlaps.index(max(overlaps))
@@ -126,6 +156,11 @@ def _overlap(cells: Iterable[str], ids: Collection[str]) -> float:
     distinct = set(filter(None, cells))
     shared = sum(cell in ids for cell in distinct)
     return shared / (len(distinct) + len(ids) - shared)
+
+
+def _overlap_however_spelt(cells: Sequence[str], ids: Collection[str]) -> float:
+    spelt = respellings(cells, ids)
+    return _overlap((spelt.get(cell, cell) for cell in set(cells)), ids)
 
 
 def _turned(sheet: Sheet, id_row: int, ids: Collection[str]) -> Table:
@@ -149,29 +184,3 @@ def _turned(sheet: Sheet, id_row: int, ids: Collection[str]) -> Table:
 
 def _words(cells: Iterable[str]) -> int:
     return sum(parse_number(cell.rstrip("%"), ".") is None for cell in set(filter(None, cells)))
-
-
-def _table(sheet: Sheet, headings: list[str], rows: Iterable[list[str]], first: int) -> Table:
-    columns: list[list[str]] = [[] for _ in headings]
-    row_numbers = array("i")
-    for number, row in enumerate(rows, first):
-        if not "".join(row).strip():
-            continue
-        if len(row) != len(headings):
-            row = _fit(row, len(headings), f"{sheet.source}, row {number}")
-        for cells, cell in zip(columns, row, strict=True):
-            # Ids repeat, so interning saves much memory.
-            cells.append(sys.intern(from_inert(cell.strip())))
-        row_numbers.append(number)
-    return Table(
-        sheet.source, headings, columns, row_numbers, "row", sheet.usual_mark, list(sheet.notes)
-    )
-
-
-def _fit(row: list[str], width: int, where: str) -> list[str]:
-    if "".join(row[width:]).strip():
-        raise InputError(
-            f"{where} has {len(row)} cells but the table has {width} columns. "
-            "Put quotes around text that holds the separator."
-        )
-    return row[:width] + [""] * (width - len(row))

@@ -4,22 +4,23 @@ import csv
 import io
 import re
 import unicodedata
-import zipfile
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import partial
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
-from python_calamine import CalamineError, CalamineWorkbook
-
-from engine.errors import InputError
-from engine.files.archives import check_unpacked_size, unpacked
-from engine.files.text import read_bytes, read_text
+from engine.errors import InputError, listing
+from engine.files.archives import unpacked
+from engine.files.limits import require_within
+from engine.files.text import read_text
+from engine.files.workbooks import read_grids
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xls", ".ods")
 _SEPARATORS = ",;\t| "
+_NO_TABLE = re.compile(r"readme|licen[cs]e|meta_?data|\.(zip|pdf|html?|docx?|xml)$", re.IGNORECASE)
+_LONGEST_LINE = 5_000_000
 # A semicolon is what spreadsheets write where the comma is the decimal mark.
 _USUAL_MARK = {";": ","}
 
@@ -45,10 +46,14 @@ def open_sheets(path: Path) -> list[Sheet]:
         return _workbook(path)
     if path.suffix.lower() == ".zip":
         with unpacked(path) as files:
-            if len(files) != 1 or files[0].suffix.lower() == ".zip":
-                raise InputError(f"{path.name} must hold one table and nothing else. Unzip it.")
-            return open_sheets(files[0])
+            tables = [each for each in files if not _NO_TABLE.search(each.name)]
+            if len(tables) != 1:
+                held = listing([each.name for each in tables]) or "none"
+                raise InputError(f"{path.name} must hold one table, and holds {held}. Unzip it.")
+            return open_sheets(tables[0])
     text, notes = read_text(path)
+    require_within("rows", text.count("\n"), path.name)
+    require_within("cells", max(map(text.count, _SEPARATORS.strip(" "))), path.name)
     declared = re.match(r'"?sep=(.)"?\n', text)
     if declared:
         text = text[declared.end() - 1 :]  # its line stays, blank, so that row numbers hold
@@ -75,33 +80,35 @@ def as_text(value: Any) -> str:
 
 
 def _split(text: str, separator: str, name: str) -> Iterator[list[str]]:
-    has_open_quote = text.count('"') % 2
-    lines = (match[0] for match in re.finditer(r".*\n|.+", text))
-    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    reader = csv.reader(
+        chain.from_iterable(_pieces(text, name)), delimiter=separator, skipinitialspace=True
+    )
     try:
+        if text.count('"') % 2 == 0:
+            yield from reader
         for row in reader:
-            if has_open_quote and row and row[-1].endswith("\n"):
+            if row and row[-1].endswith("\n"):
                 raise csv.Error("a quote is never closed")
             yield row
     except csv.Error as error:
         raise InputError(f"{name} is not a table ({error}). Look for a stray quote.") from None
 
 
+def _pieces(text: str, name: str) -> Iterator[io.StringIO]:
+    """Of whole lines, so that the text is never copied all at once."""
+    start = 0
+    while start < len(text):
+        end = text.find("\n", start + 2**16) + 1 or len(text)
+        if end - start > _LONGEST_LINE:
+            raise InputError(
+                f"{name} has a line of over {_LONGEST_LINE:,} letters. Check the file."
+            )
+        yield io.StringIO(text[start:end])
+        start = end
+
+
 def _workbook(path: Path) -> list[Sheet]:
-    content = io.BytesIO(read_bytes(path))
-    if zipfile.is_zipfile(content):
-        check_unpacked_size(content, path.name)
-    content.seek(0)
-    try:
-        book = CalamineWorkbook.from_filelike(content)
-        grids = {
-            name: book.get_sheet_by_name(name).to_python(skip_empty_area=False)
-            for name in book.sheet_names
-        }
-    except CalamineError:
-        raise InputError(
-            f"{path.name} cannot be read as a workbook. Save it again, or as CSV."
-        ) from None
+    grids = read_grids(path)
 
     def rows(grid: list[list[Any]]) -> Iterator[list[str]]:
         return ([as_text(value) for value in row] for row in grid)

@@ -3,16 +3,18 @@
 import math
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import chain
 
 import numpy as np
 from numpy.typing import NDArray
 
 from engine.errors import InputError, listing, suggestion
 from engine.files.numbers import decimal_mark, is_ambiguous, parse_number
+from engine.files.spelling import respellings
 
-_WITHHELD = re.compile(r"|x|f|sp|n/?a|n/d|null|[-–.*]+|-(\d)\1{5,}(\.0)?", re.IGNORECASE)
+_WITHHELD = re.compile(r"|x|f|sp|#?n/?a|n/d|null|[-–.*…]+|-(\d)\1{5,}(\.0)?", re.IGNORECASE)
 
 
 def plain_name(heading: str) -> str:
@@ -59,6 +61,7 @@ class Table:
     # The decimal mark that the file's format implies, for a column whose cells do not tell.
     usual_mark: str | None = None
     notes: list[str] = field(default_factory=list)
+    lacks_header: bool = False  # whether its headings look like a row of data
 
     def __len__(self) -> int:
         return len(self.row_numbers)
@@ -87,6 +90,25 @@ class Table:
             row_numbers=[self.row_numbers[i] for i in positions],
         )
 
+    def respelt(self, known: Collection[str], *columns: Column) -> "Table":
+        """With each id as it is `known`, where there is only one reading. A note says so."""
+        positions, cells = [self._position(each) for each in columns], list(self.columns)
+        if spelt := respellings(chain.from_iterable(cells[n] for n in positions), known):
+            for position in positions:
+                cells[position] = [spelt.get(cell, cell) for cell in cells[position]]
+            pairs = listing([f"'{cell}' as '{code}'" for cell, code in sorted(spelt.items())], 4)
+            self.notes.append(f"{self.source}: some ids are spelt differently. SIMID read {pairs}.")
+        return replace(self, columns=cells)
+
+    def turned(self) -> "Table":
+        """With its first column as the headings, and a row for each other column."""
+        cells = [self.headings[1:], *map(list, zip(*self.columns[1:], strict=True))]
+        numbers = range(2, len(self.headings) + 1)
+        headings = [self.headings[0], *self.columns[0]]
+        return replace(
+            self, headings=headings, columns=cells, row_numbers=numbers, row_word="column"
+        )
+
     def error(self, row: int, column: Column | None, message: str) -> InputError:
         where = f"{self.source}, {self.row_word} {self.row_numbers[row]}"
         if column:
@@ -100,13 +122,15 @@ class Table:
         if default is not None and not self.has(column):
             return [default] * len(self)
         cells = self.columns[self._position(column)]
-        if default is None and "" in cells:
+        if default is None and not all(cells):
             raise self.error(cells.index(""), column, "it is empty. Fill it in or remove the row.")
         return [cell or default for cell in cells] if default else cells
 
     def ids(self, column: Column) -> list[str]:
         """Text that names each row, once."""
         cells = self.texts(column)
+        if len(set(cells)) == len(cells):
+            return cells
         first_row: dict[str, int] = {}
         for row, cell in enumerate(cells):
             if (first := first_row.setdefault(cell, row)) != row:
@@ -124,16 +148,19 @@ class Table:
         default: float | None = None,
         is_count: bool = False,
     ) -> NDArray[np.float64]:
-        """The cells as numbers within limits. A default, which may be NaN, fills empty ones."""
+        """The cells as numbers within limits. A default, which may be NaN, fills missing ones."""
         if default is not None and not self.has(column):
             return np.full(len(self), default, np.float64)
         cells = self.texts(column, None if default is None else "")
         distinct = dict.fromkeys(cells, math.nan if default is None else default)
-        mark = decimal_mark(distinct)
+        given = [cell for cell in distinct if not _WITHHELD.fullmatch(cell)]
+        if withheld := set(distinct).difference(given, [""]):
+            self._tell_of_missing(column, withheld, is_needed=default is None)
+        mark = decimal_mark(given)
         if mark is None and self.usual_mark == "," and not (whole or is_count):
             mark = self._mark_of_measures(column, cells, high)
         mark = mark or self.usual_mark
-        for cell in filter(None, distinct):
+        for cell in given:
             if mark is None and is_ambiguous(cell) and (whole or is_count) == ("." in cell):
                 message = f"'{cell}' can be read two ways. Remove the thousands separators, or "
                 raise self.error(cells.index(cell), column, message + "use a decimal point.")
@@ -150,16 +177,25 @@ class Table:
         """An optional column, where an empty cell or an agency's code for "withheld" is NaN."""
         if not self.has(column):
             return np.full(len(self), np.nan)
-        position = self._position(column)
-        cells = self.columns[position]
-        withheld = [row for row, cell in enumerate(cells) if _WITHHELD.fullmatch(cell)]
-        if withheld:
-            rows = listing([f"{self.row_numbers[row]} ('{cells[row]}')" for row in withheld], 4)
-            heading = self.headings[position]
-            self.notes.append(f"{self.source}: '{heading}' is missing in {self.row_word} {rows}.")
-        known = ["" if _WITHHELD.fullmatch(cell) else cell.removesuffix("%") for cell in cells]
-        alone = replace(self.column(position), columns=[known])
+        alone = self.column(self._position(column))
+        if "" in alone.columns[0]:
+            alone._tell_of_missing(column, {""}, is_needed=False)
+        if any(cell.endswith("%") for cell in alone.columns[0]):
+            if whole:
+                row = next(n for n, cell in enumerate(alone.columns[0]) if cell.endswith("%"))
+                raise self.error(row, column, "this is a percentage. Give a count.")
+            alone = replace(alone, columns=[[cell.rstrip("% ") for cell in alone.columns[0]]])
         return alone.numbers(column, 0, high, whole=whole, default=np.nan, is_count=True)
+
+    def _tell_of_missing(self, column: Column, codes: set[str], is_needed: bool) -> None:
+        cells = self.texts(column, "")
+        rows = [row for row, cell in enumerate(cells) if cell in codes]
+        if is_needed:
+            message = f"'{cells[rows[0]]}' marks a missing value. Fill it in or remove the row."
+            raise self.error(rows[0], column, message)
+        where = listing([f"{self.row_numbers[row]} ('{cells[row]}')" for row in rows], 4)
+        heading = self.heading(column)
+        self.notes.append(f"{self.source}: '{heading}' is missing in {self.row_word} {where}.")
 
     def _mark_of_measures(self, column: Column, cells: list[str], high: float) -> str:
         """Between semicolons, 1.250 is a count of 1250, but a weight may as well be 1¼."""
@@ -180,6 +216,9 @@ class Table:
             raise InputError(f"{self.source}: choose {choices} with {column.option}.")
         if found:
             raise InputError(f"{self.source} has two columns named '{rivals[0]}'. Rename one.")
+        if self.lacks_header:
+            message = f"{self.source} has no header. Add a first row that names its columns"
+            raise InputError(f"{message}, with '{column.chosen or column.name}' among them.")
         if column.chosen:
             hint = suggestion(column.chosen, self.headings)
             raise InputError(f"{self.source} has no column '{column.chosen}'. {hint}")

@@ -6,10 +6,9 @@ import unicodedata
 from pathlib import Path
 
 from engine.errors import InputError
+from engine.files.code_pages import CODE_PAGES, likeliest
+from engine.files.limits import require_within
 
-ASSUMED_WESTERN = (
-    "{} is not UTF-8 and was read as Windows-1252. If accents look wrong, save it as UTF-8."
-)
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # starts like UTF-16's mark, so it goes first
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -17,13 +16,11 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-# What is rare in Windows-1252 text: its unused bytes, whole words of accented letters (which mean
-# another alphabet), and accents in UTF-8 (which mean a mixture).
-_NOT_WESTERN = re.compile(rb"[\x80-\xff]{3,}|\xc3[\x80-\xbf]|[\x81\x8d\x8f\x90\x9d]")
 
 
 def read_bytes(path: Path) -> bytes:
     try:
+        require_within("bytes", path.stat().st_size, path.name)
         return path.read_bytes()
     except FileNotFoundError:
         raise InputError(f"{path}: there is no such file. Check the path.") from None
@@ -35,7 +32,7 @@ def read_text(path: Path) -> tuple[str, list[str]]:
     """The file's text with plain line endings, and a note if its encoding had to be assumed."""
     content = read_bytes(path)
     encoding = _marked_encoding(content) or unmarked_encoding(content, path.name)
-    notes = [ASSUMED_WESTERN.format(path.name)] if encoding == "cp1252" else []
+    notes = assumed(encoding, path.name)
     try:
         text = content.decode(encoding, "replace" if notes else "strict")
     except UnicodeDecodeError:
@@ -52,14 +49,29 @@ def unmarked_encoding(content: bytes, name: str) -> str:
     try:
         content.decode("utf-8")
     except UnicodeDecodeError as error:
-        odd = sum(map(len, _NOT_WESTERN.findall(content)))
-        if 2 * odd > len(content.translate(None, bytes(range(128)))):
-            line = content.count(b"\n", 0, error.start) + 1
-            raise InputError(
-                f"{name}, line {line}: this is not text in a known encoding. Save it as UTF-8."
-            ) from None
-        return "cp1252"
+        if code_page := likeliest(content):
+            return code_page
+        line = content.count(b"\n", 0, error.start) + 1
+        raise InputError(
+            f"{name}, line {line}: this is not text in a known encoding. Save it as UTF-8."
+        ) from None
     return "utf-8"
+
+
+def assumed(encoding: str, name: str) -> list[str]:
+    """A note, if it is a code page."""
+    if encoding not in CODE_PAGES:
+        return []
+    read_as = f"{name} is not UTF-8 and was read as {CODE_PAGES[encoding][0]}."
+    return [f"{read_as} If accents look wrong, save it as UTF-8."]
+
+
+def read_xml(path: Path) -> bytes:
+    """Without a document type, whose entities can name other files or grow without end."""
+    content = read_bytes(path)
+    if b"<!DOCTYPE" in content.replace(b"\0", b""):
+        raise InputError(f"{path.name} has a DOCTYPE, which is not read. Remove that line.")
+    return content
 
 
 def _marked_encoding(content: bytes) -> str | None:

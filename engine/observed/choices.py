@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from typing import Literal
 
 from engine.errors import InputError, Problem, listing
+from engine.files.dates import DateOrder
 from engine.observed.counts import Counted
 
-DateOrder = Literal["day-first", "month-first", "year-first"]
 Each = Literal["person", "day", "week-starting", "week-ending"]
 NO_COLUMN = "none"
 

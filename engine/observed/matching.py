@@ -9,9 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.errors import InputError, listing
+from engine.files.spelling import folded
 from engine.observed.counts import CELL, Observed
 from engine.observed.dates import NO_DATE
-from engine.observed.names import Names, folded, is_unstated
+from engine.observed.names import Names, is_unstated
 from engine.observed.records import Records
 from engine.population.parts import NONE
 from engine.population.population import Population

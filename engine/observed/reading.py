@@ -12,13 +12,14 @@ from typing import Any
 import numpy as np
 
 from engine.errors import InputError, listing
+from engine.files.dates import ISO_WEEK, spoken
 from engine.files.reading import read_table
 from engine.files.table import Column, Table, plain_name
 from engine.observed.ages import age_band
 from engine.observed.choices import NO_COLUMN, Choices, Each, UnclearError
 from engine.observed.columns import EXPECTED, ONSET, WITHHELD, Layout, find_layout
 from engine.observed.counts import Observed
-from engine.observed.dates import ISO_WEEK, NO_DATE, read_dates, spoken
+from engine.observed.dates import NO_DATE, read_dates
 from engine.observed.matching import area_names, match
 from engine.observed.records import Records, Row
 from engine.population.parts import MAX_PEOPLE
@@ -38,7 +39,7 @@ def read_records(path: Path, population: Population, choices: Choices) -> Record
     if choices.column == NO_COLUMN:
         choices = replace(choices, column=None, each="person")
     chosen = [Column(name) for name in (choices.column, choices.date_column) if name]
-    table = read_table(path, [*EXPECTED, *chosen])
+    table = read_table(path, [*EXPECTED, *chosen], keeps_totals=True)
     if not len(table):
         raise InputError(f"{table.source} has a header but no rows. Add the observations.")
     layout = find_layout(table, choices, area_names(population))

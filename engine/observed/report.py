@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from engine.files.dates import spoken
 from engine.observed.counts import NOUNS, Observed
-from engine.observed.dates import spoken
 from engine.population.parts import NONE
 from engine.scenario.scenario import Scenario
 

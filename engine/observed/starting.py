@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.errors import InputError, Problem
+from engine.files.dates import spoken
 from engine.observed import placing
 from engine.observed.counts import NOUNS, Observed
-from engine.observed.dates import spoken
 from engine.observed.delays import Delays, Floats, share_counted
 from engine.observed.infections import Infections, back_calculate
 from engine.observed.moving import moved

@@ -13,7 +13,7 @@ from engine.schema.values import SHARE, Checked, Number
 
 AgeValues = float | dict[str, float]
 
-_BAND = re.compile(r"(\d{1,3})\s*(?:(\+)|(?:-|–|to)\s*(\d{1,3}))?", re.ASCII)
+_BAND = re.compile(r"(\d{1,3})\s*(?:(\+)|(?:[-–—−]|to)\s*(\d{1,3}))?", re.ASCII)
 _OPEN_ENDED_FROM = 100  # so that a last band of 76-100 also holds those who are older
 
 

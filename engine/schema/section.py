@@ -33,6 +33,9 @@ class Section(BaseModel):
         unknown = {
             _printable(key): suggestion(str(key), known) for key in given if key not in known
         }
+        for key in unknown.keys() & {key for key, value in given.items() if value is None}:
+            if key.isdecimal():
+                unknown[key] = "Between braces a comma ends a value, so write numbers like 1200.5."
         if unknown:
             refuse_each({key: f"This key is not known. {hint}" for key, hint in unknown.items()})
         return {key: value for key, value in given.items() if value is not None}

@@ -8,6 +8,7 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator, Field, GetCoreSchemaHandler, GetJsonSchemaHandler
 from pydantic_core import CoreSchema, core_schema
 
+from engine.files.dates import readings_of, spoken
 from engine.files.numbers import decimal_mark, is_ambiguous, parse_number
 
 
@@ -100,9 +101,15 @@ class Lines(Checked):
 
 def _date(given: Any) -> datetime.date:
     try:
-        date = datetime.date.fromisoformat(str(given).strip())
+        date = datetime.date.fromisoformat(text := str(given).strip())
     except ValueError:
-        raise ValueError("Enter a date as year-month-day, such as 2027-01-11.") from None
+        dates = sorted(set(readings_of(text[:100]).values()))
+        if len(dates) != 1:
+            which = f"This can be {' or '.join(map(spoken, dates))}. " * bool(dates)
+            raise ValueError(
+                f"{which}Enter a date as year-month-day, such as 2027-01-11."
+            ) from None
+        date = dates[0]
     if not 1000 <= date.year <= 3000:
         raise ValueError("Enter a date from the year 1000 to 3000.")
     return date

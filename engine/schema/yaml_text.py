@@ -1,16 +1,39 @@
 """YAML without its guesses: `no`, `007` and `1e-3` stay text until a key says what they are."""
 
+import re
 from collections.abc import Collection
 from typing import Any
 
 import yaml
 
 from engine.errors import InputError
+from engine.files.limits import require_within
 
 MAX_CHARACTERS = 2_000_000
 
 
+# What Word makes of "text", 'text' and a list's dash.
+_CURLY = re.compile(r"(?:[“„]([^“”\n]*)[”“]|‘([^‘\n]*?)’)(?= *(?:[,\]}:#\n\0]))")
+_BULLETS = ("– ", "• ")
+
+
 class _TextLoader(yaml.BaseLoader):
+    def fetch_plain(self) -> None:
+        if self.prefix(2) in _BULLETS and self.allow_simple_key and not self.flow_level:
+            self.fetch_block_entry()
+        elif quoted := _CURLY.match(self.buffer, self.pointer):
+            self.save_possible_simple_key()
+            self.allow_simple_key, start = False, self.get_mark()
+            self.forward(len(quoted[0]))
+            text = quoted[1] or quoted[2] or ""
+            self.tokens.append(yaml.ScalarToken(text, False, start, self.get_mark(), '"'))
+        else:
+            super().fetch_plain()
+
+    def construct_document(self, node: Any) -> Any:
+        require_within("values", _size(node, 0, {}), "This")
+        return super().construct_document(node)
+
     def construct_scalar(self, node: Any) -> Any:
         is_null = not node.style and node.value in ("", "~", "null")
         # JSON writes a rare character as two escaped halves, which YAML leaves apart.
@@ -26,6 +49,17 @@ class _TextLoader(yaml.BaseLoader):
                     raise yaml.MarkedYAMLError(problem=problem, problem_mark=key.start_mark)
                 seen.add(key.value)
         return super().construct_mapping(node, deep)
+
+
+def _size(node: Any, depth: int, known: dict[int, int]) -> int:
+    """How many values it holds, with an alias counted each time that it is used."""
+    require_within("levels of nesting", depth, "This")
+    if isinstance(node, yaml.ScalarNode):
+        return 1
+    if id(node) not in known:
+        inner = (each[1] if isinstance(each, tuple) else each for each in node.value)
+        known[id(node)] = 1 + sum(_size(each, depth + 1, known) for each in inner)
+    return known[id(node)]
 
 
 def parse_yaml(text: str) -> Any:
@@ -58,6 +92,11 @@ def overlaid(base: Any, changes: Any, whole: Collection[str] = ()) -> Any:
 
 class _Dumper(yaml.SafeDumper):
     """Sentences get a line each: between brackets, a comma typed into one would split it."""
+
+    def represent_scalar(self, tag: str, value: Any, style: str | None = None) -> Any:
+        return super().represent_scalar(
+            tag, value, "'" if value.startswith((*"“„‘", *_BULLETS)) else style
+        )
 
     def represent_sequence(self, tag: str, sequence: Any, flow_style: bool | None = None) -> Any:
         has_words = any(isinstance(item, str) and " " in item for item in sequence)

@@ -86,6 +86,9 @@ class SourcesForm(_FilesForm):
         required=False,
         help_text="Only if the file lacks it, as EPSG:26917.",
     )
+    layer = forms.CharField(
+        label="Layer", required=False, help_text="Only if the file has several."
+    )
     recipe = _select(
         "Contacts",
         {

@@ -39,6 +39,7 @@ def population() -> None:
 @click.option("--name", "name_column", metavar="COLUMN", help="That of areas' names.")
 @click.option("--group", "group_column", metavar="COLUMN", help="Groups areas, as by municipality.")
 @click.option("--crs", metavar="CRS", help="The areas' coordinate system, such as EPSG:26917.")
+@click.option("--layer", metavar="NAME", help="The areas' layer, if their file has several.")
 @click.option("--profile", default="ontario", metavar="NAME", help="ontario or toronto-2016.")
 @click.option("--large-families", default="spread", metavar="HOW", help="spread, poisson or table.")
 @click.option(

@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from engine.errors import InputError, suggestion
-from engine.files.reading import find_header, headed_table, headless_table
+from engine.files.reading import find_header, headed_table, headless_table, named_in_order
 from engine.files.sheets import Sheet, as_text, open_sheets
 from engine.files.table import Column, Table
-from engine.files.text import read_bytes
+from engine.files.text import read_xml
 from engine.population.contacts import check_edge_count
 
 SOURCE, TARGET = Column("source", ("from", "v1", "i")), Column("target", ("to", "v2", "j"))
@@ -56,8 +56,7 @@ def read_people(path: Path) -> Table:
     names = (
         ["id", "sex", "age"] if len(table.headings) > 2 else ["id", "age" if is_ages else "area"]
     )
-    table.notes.append(f"{table.source} has no header, and was read as: {', '.join(names)}.")
-    return table.named(names)
+    return named_in_order(sheets, names)
 
 
 def from_graph(graph: Any, name: str = "the graph") -> Network:
@@ -166,7 +165,7 @@ def _graphml(path: Path) -> Network:
     import networkx  # slow to import, and only this needs it
 
     try:
-        return from_graph(networkx.parse_graphml(read_bytes(path)), path.name)
+        return from_graph(networkx.parse_graphml(read_xml(path)), path.name)
     except InputError:
         raise
     except (networkx.NetworkXError, SyntaxError, ValueError, LookupError) as error:

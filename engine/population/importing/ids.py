@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Collection
 
-from engine.files.table import Column, Table, plain_name
+from engine.files.table import Column, Table
 
 _NO_VALUE = re.compile(r"NaN|nan|[Nn]/[Aa]|NULL|null|-+|#N/A|#[A-Z/0]+[!?]")
 _RESPELT = re.compile(r"\d+\.0+|\d(\.\d+)?[eE]\+\d\d?")
@@ -12,17 +12,13 @@ _RESPELT = re.compile(r"\d+\.0+|\d(\.\d+)?[eE]\+\d\d?")
 
 def check_ends(edges: Table, columns: list[Column], ids: Collection[str]) -> None:
     """For edges with no table of people to check their `ids` against."""
-    numbers = {each for each in ids if each.isascii() and each.isdigit()}
-    for odd in (each for each in ids if each not in numbers):
+    others = [each for each in ids if not (each.isascii() and each.isdigit())]
+    numbers = set(ids).difference(others) if others else set()
+    for odd in others:
         if problem := _problem(odd, numbers, len(ids) - 1):
             for column in columns:
                 if odd in (cells := edges.texts(column)):
                     raise edges.error(cells.index(odd), column, f"'{odd}' {problem}")
-
-
-def check_no_total(people: Table, ids: list[str]) -> None:
-    if plain_name(ids[-1]) in ("total", "totals", "grandtotal"):
-        raise people.error(len(ids) - 1, None, f"'{ids[-1]}' is not a person. Remove the row.")
 
 
 def _problem(odd: str, numbers: set[str], others: int) -> str | None:

@@ -1,8 +1,7 @@
 """A population from tables of edges and people."""
 
 import os
-from collections.abc import Iterable, Sequence
-from itertools import chain
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -29,7 +28,8 @@ from engine.population.importing.formats import (
     TARGET,
     WEIGHT,
 )
-from engine.population.importing.ids import check_ends, check_no_total
+from engine.population.importing.ids import check_ends
+from engine.population.importing.numbering import categories, positions
 from engine.population.parts import NONE, Edges, Layer, texts
 from engine.population.pools import pools_from
 from engine.population.population import Population
@@ -54,26 +54,32 @@ def import_population(
     network = formats.read_network(Path(edges), format) if is_file else formats.from_graph(edges)
     table = network.edges
     people_table = formats.read_people(Path(people)) if people else network.people
+    # Sorted, so that the order of the rows changes no result.
+    named, ends = categories([*table.texts(SOURCE), *table.texts(TARGET), *network.loners])
+    ends = ends[: 2 * len(table)].reshape(2, -1)
+    everybody = Table(table.source, [ID.name], [named], range(len(named)), notes=table.notes)
     if people_table is None:
-        # Sorted, so that the order of the rows changes no result.
-        named = _in_order(chain(table.texts(SOURCE), table.texts(TARGET), network.loners))
         check_ends(table, [SOURCE, TARGET], named)
-        people_table = Table(table.source, [ID.name], [named], range(len(named)))
+        people_table, ids = everybody, named
+    else:
+        ids = people_table.ids(ID)
+        ends = positions(everybody.respelt(set(ids), ID).texts(ID), ids)[ends]
+        _require_listed(table, ends, people_table.source)
     if len(people_table) == 0:
         raise InputError(f"{people_table.source} has no rows of people or contacts. Add them.")
-    ids, notes = people_table.ids(ID), [*table.notes, *people_table.notes]
-    if people:
-        check_no_total(people_table, ids)
-
-    layer_names = table.texts(LAYER, "contact")
+    layer_names, layer_number = categories(table.texts(LAYER, "contact"))
     layer_list = _layers(layer_names, network, layers)
-    place_ids, place = _categories(table.texts(PLACE, ""))
-    source, target = _ends(table, ids, people_table.source)
-    layer = _positions(layer_names, [each.name for each in layer_list]).astype(np.uint8)
+    place_ids, place = categories(table.texts(PLACE, ""))
+    source, target = ends
+    layer = positions(layer_names, [each.name for each in layer_list]).astype(np.uint8)[
+        layer_number
+    ]
     weight = table.numbers(WEIGHT, 0, 1e6, default=1).astype(np.float32)
     as_listed = Edges(source, target, layer, place, weight)
+    made = _people(people_table, ids)
+    notes = list(dict.fromkeys([*table.notes, *people_table.notes]))
     return Population(
-        *_people(people_table, ids),
+        *made,
         _places(place_ids, as_listed, layer_list),
         contacts_from(_simple(as_listed, network, notes), len(ids)),
         pools_from([], len(ids)),
@@ -83,8 +89,8 @@ def import_population(
 
 
 def _people(table: Table, ids: list[str]) -> tuple[parts.People, parts.Households, parts.Areas]:
-    area_ids, area = _categories(table.texts(AREA, ""))
-    household_ids, household = _categories(table.texts(HOUSEHOLD, ""))
+    area_ids, area = categories(table.texts(AREA, ""))
+    household_ids, household = categories(table.texts(HOUSEHOLD, ""))
     age = table.numbers(AGE, 0, parts.MAX_AGE, default=parts.UNKNOWN_AGE).astype(np.uint8)
     sex = _choices(table, SEX, _SEXES, "Write female or male, or leave it empty.")
     relation, role = (
@@ -102,7 +108,7 @@ def _people(table: Table, ids: list[str]) -> tuple[parts.People, parts.Household
 
 def _known(table: Table, column: Column, names: Sequence[str]) -> NDArray[np.uint8]:
     """Other people's files use these headings in their own ways, so other values are blank."""
-    return np.maximum(_positions(table.texts(column, ""), names), 0).astype(np.uint8)
+    return np.maximum(positions(table.texts(column, ""), names), 0).astype(np.uint8)
 
 
 def _layers(names: list[str], network: formats.Network, file: _File | None) -> list[Layer]:
@@ -133,15 +139,13 @@ def _require_distinct(layers: list[Layer], source: str) -> None:
             raise InputError(f"{source} has the layers '{other}' and '{name}'. Spell them alike.")
 
 
-def _ends(edges: Table, ids: list[str], people_file: str) -> list[NDArray[np.int32]]:
-    ends = [_positions(edges.texts(column), ids) for column in (SOURCE, TARGET)]
+def _require_listed(edges: Table, ends: NDArray[np.int32], people_file: str) -> None:
     for column, end in zip((SOURCE, TARGET), ends, strict=True):
         if (end == NONE).any():
             row = int(np.argmax(end == NONE))
             person = edges.texts(column)[row]
             message = f"'{person}' is not in {people_file}. Add them there or correct the id."
             raise edges.error(row, column, message)
-    return ends
 
 
 def _simple(edges: Edges, network: formats.Network, notes: list[str]) -> Edges:
@@ -198,21 +202,6 @@ def _choices(table: Table, column: Column, codes: dict[str, int], fix: str) -> N
         if cell.lower() not in codes:
             raise table.error(cells.index(cell), column, f"'{cell}' is not known. {fix}")
     return np.array([codes[cell.lower()] for cell in cells], np.uint8)
-
-
-def _categories(cells: list[str]) -> tuple[list[str], NDArray[np.int32]]:
-    names = _in_order(filter(None, cells))
-    return names, _positions(cells, names)
-
-
-def _in_order(ids: Iterable[str]) -> list[str]:
-    """Each once, with 2 before 10."""
-    return sorted(sorted(set(ids)), key=len)
-
-
-def _positions(cells: list[str], names: Sequence[str]) -> NDArray[np.int32]:
-    position = {name: number for number, name in enumerate(names)}
-    return np.fromiter((position.get(cell, NONE) for cell in cells), np.int32, len(cells))
 
 
 def _unless_numbered(ids: list[str]) -> NDArray[np.str_]:

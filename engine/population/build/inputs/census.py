@@ -1,5 +1,6 @@
 """The areas of a region, with their counts."""
 
+from collections import defaultdict
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
@@ -9,6 +10,7 @@ import shapely
 from numpy.typing import NDArray
 
 from engine.errors import InputError, listing
+from engine.files.body import without_totals
 from engine.files.geometry import Features, read_boundaries
 from engine.files.reading import read_table, read_table_of
 from engine.files.table import Column, Table, plain_name
@@ -60,11 +62,17 @@ class AreaFiles:
     """The boundaries and the counts, read step by step so that a preview can show each step."""
 
     def __init__(
-        self, areas: Path, within: Path | None, crs: str | None, columns: CensusColumns
+        self,
+        areas: Path,
+        within: Path | None,
+        crs: str | None,
+        columns: CensusColumns,
+        layer: str | None = None,
     ) -> None:
-        self.columns, features = columns, read_boundaries(areas, crs)
+        self.columns, features = columns, read_boundaries(areas, crs, layer=layer)
         self.shapes, self.boundaries = features.shapes, features.table
         self.counts: Table | None = None
+        self._unsettled: dict[str, str] = {}  # by heading: an area whose features disagree on it
         self.unmatched, self._is_joined = Unmatched([], {}), False
         self._groups = self._keep_within(read_boundaries(within)) if within else None
 
@@ -79,7 +87,8 @@ class AreaFiles:
         if not id_column.among(table.headings):
             id_column = USUAL.id
         self.counts = table
-        cells = table.texts(id_column, "") if table.has(id_column) else table.texts(id_column)
+        table = table.respelt(wanted, id_column)
+        cells = table.texts(id_column, "")
         heads = (
             table.texts(population, "")
             if len(population.among(table.headings)) == 1
@@ -101,6 +110,13 @@ class AreaFiles:
         self._report_unmatched(notes)
         columns, ids = self.columns, self._ids()
         counted = self._holder(columns.population)
+        if counted is self.boundaries and (
+            doubt := self._unsettled.get(counted.heading(columns.population))
+        ):
+            raise InputError(
+                f"{counted.source}: the features of {doubt} have different populations. Give each "
+                "the whole area's, or give each its own id."
+            )
         people = counted.numbers(columns.population, 0, MAX_PEOPLE, whole=True).astype(np.int64)
         if not 0 < people.sum() <= MAX_PEOPLE:
             raise InputError(
@@ -139,7 +155,33 @@ class AreaFiles:
     def _ids(self) -> list[str]:
         column, headings = self.columns.id, self.boundaries.headings
         is_elsewhere = not column.among(headings) and USUAL.id.among(headings) and self._is_joined
-        return self.boundaries.ids(USUAL.id if is_elsewhere else column)
+        self._merge_parts(self.boundaries.texts(column := USUAL.id if is_elsewhere else column))
+        return self.boundaries.ids(column)
+
+    def _merge_parts(self, ids: list[str]) -> None:
+        """An area in several features is one area. What they disagree on is taken as not given."""
+        parts: dict[str, list[int]] = defaultdict(list)
+        for row, code in enumerate(ids):
+            parts[code].append(row)
+        if not (split := [code for code, rows in parts.items() if len(rows) > 1]):
+            return
+        firsts, table = [rows[0] for rows in parts.values()], self.boundaries
+        self.boundaries, shapes = table.rows(firsts), self.shapes[firsts]
+        for position, (code, rows) in enumerate(parts.items()):
+            if len(rows) == 1:
+                continue
+            whole = shapely.union_all(self.shapes[rows])
+            shapes[position] = shapely.MultiPolygon(list(shapely.get_parts(whole)))
+            for number, cells in enumerate(table.columns):
+                given = {cells[row] for row in rows} - {""}
+                self.boundaries.columns[number][position] = min(given) if len(given) == 1 else ""
+                if len(given) > 1:
+                    self._unsettled.setdefault(table.headings[number], f"'{code}'")
+        self.shapes, self._groups = shapes, self._groups and [self._groups[row] for row in firsts]
+        told = listing([f"'{code}'" for code in split], 4)
+        table.notes.append(
+            f"{table.source}: features that share an id are one area, counted once: {told}."
+        )
 
     def _holder(self, column: Column) -> Table:
         in_boundaries = column.among(self.boundaries.headings)
@@ -183,15 +225,23 @@ def read_region_table(
     """Tables for the whole region or for each group of areas, and each area's row in them."""
     table = read_table(path, [USUAL.group, Column("age_0_4"), Column("household_size_1")])
     demography = read_demography(table)
-    notes += table.notes
+    if not demography and len(table) > 1 < len(table.headings):  # perhaps a row for each class
+        table = without_totals(table.turned().named([USUAL.group.name]))
+        demography = read_demography(table)
     if not demography or len(table) == 0:
+        lack = "header" if table.lacks_header else "table of ages, households or families"
         raise InputError(
-            f"{table.source} has no table of ages, households or families. Give it a row under "
-            "headings such as age_0_4 and household_size_1."
+            f"{table.source} has no {lack}. Give it a row under headings such as age_0_4 and "
+            "household_size_1."
         )
+    if table.lacks_header:
+        raise InputError(f"{table.source} has no header. Add a first row that names its columns.")
     if len(table) == 1:
+        notes += table.notes
         return demography, np.zeros(len(census.id), np.int64)
-    groups = table.ids(replace(USUAL.group, option=None))  # --group is for the areas' files
+    column = replace(USUAL.group, option=None)  # --group is for the areas' files
+    groups = table.respelt(set(census.group), column).ids(column)
+    notes += table.notes
     row_of = {group: row for row, group in enumerate(groups)}
     if missing := sorted(set(census.group) - set(row_of)):
         names = listing([f"'{name}'" for name in missing])

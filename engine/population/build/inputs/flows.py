@@ -28,7 +28,8 @@ class ContactMatrix(NamedTuple):
 
 def read_commutes(path: Path, census: Census, notes: list[str]) -> sparse.csr_array:
     """(areas, areas) commuters from each row's area to each column's."""
-    table = read_table(path, [HOME, WORK, COMMUTERS])
+    table = read_table(path, [HOME, WORK, COMMUTERS], may_lack_header=True)
+    table = table.respelt(set(census.id), HOME, WORK)
     number = {code: position for position, code in enumerate(census.id)}
     cells = [table.texts(column) for column in (HOME, WORK)]
     home, work = (np.array([number.get(cell, -1) for cell in each], np.int64) for each in cells)

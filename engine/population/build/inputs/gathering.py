@@ -42,6 +42,7 @@ class Choices:
     name_column: str | None = None
     group_column: str | None = None
     crs: str | None = None
+    layer: str | None = None
     profile: str = "ontario"
     large_families: str = "spread"
     recipe: File | dict[str, Any] = "default"
@@ -72,7 +73,9 @@ def open_areas(choices: Choices) -> AreaFiles:
         for name, column in census.USUAL._asdict().items()
     )
     within = Path(choices.within) if choices.within else None
-    return AreaFiles(Path(choices.areas), within, choices.crs, census.CensusColumns(*chosen))
+    return AreaFiles(
+        Path(choices.areas), within, choices.crs, census.CensusColumns(*chosen), choices.layer
+    )
 
 
 def gather(choices: Choices, areas: AreaFiles | None = None) -> Inputs:

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from engine.errors import InputError, listing
 from engine.files.geometry import Features, read_boundaries
+from engine.files.spelling import respellings
 from engine.files.table import Column, Table
 from engine.population.build.inputs.census import Census
 from engine.population.build.inputs.sites import ID, NAME, Sites, read_points, sites_in
@@ -99,10 +100,9 @@ def _matched(
     for column in (ID, NAME):
         for ours in column.among(table.headings):
             for theirs in column.among(schools.headings):
-                row_of = {
-                    cell.lower(): row for row, cell in enumerate(schools.columns[theirs]) if cell
-                }
-                found = np.array([row_of.get(cell.lower(), NONE) for cell in table.columns[ours]])
+                row_of = {cell: row for row, cell in enumerate(schools.columns[theirs]) if cell}
+                spelt = respellings(cells := table.columns[ours], row_of)
+                found = np.array([row_of.get(spelt.get(cell, cell), NONE) for cell in cells])
                 best = max(best, found, key=lambda each: int((each != NONE).sum()))
     zone, school = shapely.STRtree(shapely.points(location)).query(zones.shapes, "contains")
     alone = (np.bincount(zone, minlength=len(table))[zone] == 1) & (best[zone] == NONE)

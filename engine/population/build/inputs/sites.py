@@ -10,6 +10,7 @@ import shapely
 from numpy.typing import NDArray
 
 from engine.errors import InputError, listing
+from engine.files.coordinates import coordinates
 from engine.files.geometry import SHAPE_SUFFIXES, read_features
 from engine.files.reading import read_table
 from engine.files.table import Column, Table
@@ -101,34 +102,40 @@ def read_points(
     """The rows that belong to the region, and where they are."""
     if path.suffix.lower() in SHAPE_SUFFIXES:
         features = read_features(path)
+        if (is_line := shapely.get_dimensions(features.shapes) == 1).any():
+            message = f"it is a line. Give a point for each {kind}."
+            raise features.table.error(int(is_line.argmax()), None, message)
         centres = shapely.centroid(features.shapes)
         table, location = (
             features.table,
             np.column_stack([shapely.get_x(centres), shapely.get_y(centres)]),
         )
     else:
-        table = read_table(path, [NAME, LATITUDE, LONGITUDE])
+        table = read_table(path, [NAME, LATITUDE, LONGITUDE], may_lack_header=True)
         for column in (LATITUDE, LONGITUDE):
             table.heading(column)  # required, though a cell may be empty
         location = np.column_stack(
-            [
-                table.numbers(LONGITUDE, -180, 180, default=np.nan),
-                table.numbers(LATITUDE, -90, 90, default=np.nan),
-            ]
+            [coordinates(table, each, 180, default=np.nan) for each in (LONGITUDE, LATITUDE)]
         )
     if len(table) == 0:
         raise InputError(f"{table.source} has a header but no rows. Add them.")
     kept = located = np.isfinite(location).all(axis=1)
     nearby = shapely.box(*shapely.total_bounds(census.shape)).buffer(_NEAR_DEGREES)
-    if not shapely.contains_xy(nearby, *location[located].T).all():  # a province's file, say
+    is_near, would_be = (shapely.contains_xy(nearby, *xy.T) for xy in (location, location[:, ::-1]))
+    if (is_swapped := would_be & ~is_near).any():
+        location[is_swapped] = location[is_swapped, ::-1]
+        rows = listing([str(table.row_numbers[n]) for n in np.flatnonzero(is_swapped).tolist()], 4)
+        notes.append(
+            f"{table.source}: latitude and longitude were swapped back in {table.row_word} {rows}."
+        )
+    if not (is_near | is_swapped)[located].all():  # a province's file, say
         inside = shapely.STRtree(census.shape).query(
             shapely.points(np.nan_to_num(location)), "within"
         )[0]
         kept = located & (np.bincount(inside, minlength=len(table)) > 0)
     if not kept.any():
         raise InputError(
-            f"{table.source}: no {kind} is in the region. Check that the file is this region's, "
-            "and that latitude and longitude are not swapped."
+            f"{table.source}: no {kind} is in the region. Check that the file is this region's."
         )
     for count, reason in (
         (~located, "have no location"),

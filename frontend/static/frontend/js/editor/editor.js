@@ -1,6 +1,7 @@
 // The parameter form: its preview follows each edit, and fields that do not apply are put away.
 
 import { setUpEpicentre } from "./epicentre.js";
+import { pasteIntoAgeTable } from "./pasting.js";
 
 const PAUSE_MS = 300;
 const byId = (id) => document.getElementById(id);
@@ -41,6 +42,7 @@ form.addEventListener("input", ({ target }) => {
   showWhatApplies();
   if (target.name && !target.closest("div[hx-post]")) refreshSoon();
 });
+form.addEventListener("paste", pasteIntoAgeTable);
 form.addEventListener("htmx:confirm", ({ target }) => {
   if (target.id !== "preview") lastAsked = target;
 });

@@ -1,0 +1,28 @@
+"""How large a user's file may be. Each is checked before the memory for it is taken."""
+
+from engine.errors import InputError
+
+MOST = {
+    "bytes": 2_000_000_000,
+    "unpacked bytes": 2_000_000_000,
+    "files": 10_000,  # in a zip
+    "rows": 100_000_000,
+    "columns": 50_000,
+    "cells": 500_000_000,
+    "cells in a sheet": 50_000_000,
+    "vertices": 20_000_000,
+    "levels of nesting": 50,
+    "values": 1_000_000,  # in YAML, with what its aliases repeat
+}
+_FIXES = {
+    "cells in a sheet": "Delete what stands far from the table, or save it as CSV.",
+    "vertices": "Cut it down to your region, or simplify its shapes.",
+    "levels of nesting": "Check its brackets and indentation.",
+    "values": "Check what its aliases repeat.",
+}
+
+
+def require_within(what: str, count: int, source: str) -> None:
+    if count > MOST[what]:
+        fix = _FIXES.get(what, "Cut it down to your region.")
+        raise InputError(f"{source} has over {MOST[what]:,} {what}, which is the limit. {fix}")

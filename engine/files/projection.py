@@ -1,0 +1,68 @@
+"""From a file's coordinate system to longitude and latitude."""
+
+import re
+
+import numpy as np
+import pyproj
+import shapely
+from numpy.typing import NDArray
+
+from engine.errors import InputError
+
+# A definition can name a file or an address to fetch. Its own `@null` and `epsg:` codes do not.
+_NAMES_A_FILE = re.compile(
+    r"\b(grids|nadgrids|geoidgrids|file|model|init)\s*=\s*(?!@null\b|epsg:\d)"
+    r"|PARAMETERFILE|PROJ4_GRIDS|^\s*\{",
+    re.IGNORECASE,
+)
+_ANTARCTIC = -60
+
+
+def check_system(definition: str, source: str) -> None:
+    if _NAMES_A_FILE.search(definition):
+        raise InputError(
+            f"{source}: its coordinate system refers to another file, which SIMID does not open. "
+            "Export it in WGS 84."
+        )
+
+
+def are_degrees(shapes: NDArray[np.object_]) -> bool:
+    return bool((np.abs(shapely.get_coordinates(shapes)) <= (180, 90)).all())
+
+
+def to_degrees(
+    shapes: NDArray[np.object_], crs: str | None, source: str, notes: list[str]
+) -> NDArray[np.object_]:
+    transformer = None
+    if crs:
+        check_system(str(crs), source)
+        try:
+            transformer = pyproj.Transformer.from_crs(crs, "EPSG:4326", always_xy=True)
+        except pyproj.exceptions.ProjError:
+            raise InputError(
+                f"{source}: the coordinate system '{str(crs)[:60]}' is not known. "
+                "Give its code, such as --crs EPSG:26917."
+            ) from None
+    is_projected = transformer and transformer.source_crs and transformer.source_crs.is_projected
+    if not is_projected and _are_swapped(shapely.get_coordinates(shapes)):
+        notes.append(
+            f"{source}: latitude and longitude were the wrong way round, and were swapped."
+        )
+        shapes = shapely.transform(shapes, np.fliplr)
+    if transformer:
+        shapes = shapely.transform(shapes, transformer.transform, interleaved=False)
+    if not are_degrees(shapes):
+        raise InputError(
+            f"{source}: the coordinates are not longitude and latitude, and their coordinate "
+            "system is missing or wrong. Give it, such as --crs EPSG:26917."
+        )
+    return shapes
+
+
+def _are_swapped(points: NDArray[np.float64]) -> bool:
+    """As given, all lie beyond a pole or in Antarctica, and the other way round none does."""
+    x, y = points.T
+    is_nowhere = (y > 90) | (y < _ANTARCTIC)
+    return len(points) > 0 and bool(
+        (is_nowhere & (abs(y) <= 180) & (x > _ANTARCTIC) & (x <= 90)).all()
+    )

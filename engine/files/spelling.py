@@ -1,0 +1,53 @@
+"""Ids and names that a spreadsheet or a typist has spelt differently."""
+
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Collection, Iterable
+
+_GROUPED = re.compile(r"\d{1,3}([,. ])\d{3}(\1\d{3})+")
+
+
+def folded(text: str) -> str:
+    """In lower case, without accents."""
+    letters = unicodedata.normalize("NFKD", text.casefold())
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))
+
+
+def letters(name: str) -> str:
+    return re.sub(r"[\W_]+", "", re.sub(r"\bsaint\b", "st", folded(name).replace("&", "and")))
+
+
+def loosely(name: str) -> str:
+    """An id as a spreadsheet leaves it, without its padding, or a name's letters."""
+    if grouped := _GROUPED.fullmatch(name):
+        name = name.replace(grouped[1], "")
+    if re.fullmatch(r"\d+([.,]\d+)?", name):
+        whole, _, fraction = name.replace(",", ".").partition(".")
+        return f"{whole.lstrip('0')}.{fraction.rstrip('0')}"
+    # Between digits, a mark is part of the id: 1-12 is not 11-2.
+    return letters(re.sub(r"(?<=\d)\W+(?=\d)", "x", name))
+
+
+def respellings(cells: Iterable[str], known: Collection[str]) -> dict[str, str]:
+    """The known id that each unknown cell stands for, where there is only one reading.
+
+    So not if two ids fit it, if two cells fit the id, or if the id is also there as it is.
+    """
+    distinct, found = set(cells) - {""}, {}
+    if distinct.issubset(known):
+        return {}
+    for key in (loosely, _without_brackets):
+        ids, spellings = defaultdict(list), defaultdict(list)
+        for groups, names in ((ids, known), (spellings, distinct)):
+            for name in names:
+                groups[key(name)].append(name)
+        for alike, (cell, *others) in spellings.items():
+            if alike and not others and len(ids[alike]) == 1 and cell not in known:
+                found[cell] = ids[alike][0]
+    return found
+
+
+def _without_brackets(name: str) -> str:
+    """Agencies add a code or a kind: Brampton (CY)."""
+    return loosely(re.sub(r"\s*\([^()]*\)$", "", name))
