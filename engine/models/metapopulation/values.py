@@ -26,7 +26,7 @@ class Values:
         self._is_built_in = compartments.type is not None
         for name, formula in formulas.items():
             self.require_known(formula, f"compartments.values.{name}")
-        changing, self._by_day = {"t"}, []
+        changing, self._by_day, self._columns = {"t"}, [], self._known.copy()
         for name in self._in_order():
             if self._parsed[name].names & changing:
                 changing.add(name)
@@ -36,6 +36,8 @@ class Values:
     def on(self, day: int) -> dict[str, Any]:
         known = self._known | {"t": np.float64(day)}
         for name in self._by_day:
+            if name in self._columns:  # which its own formula reads, and not day 0's value
+                known[name] = self._columns[name]
             known[name] = self._computed(name, known)
         return known
 

@@ -200,3 +200,9 @@ def test_the_other_models_refuse_whole_sites():
     for model in ("network", "probabilistic"):
         with pytest.raises(InputError, match="only the metapopulation model"):
             simulate(given.replace(model=model), towns([100]))
+
+
+def test_a_changing_value_reads_the_column_whose_name_it_takes():
+    model = sir("beta * (2 + t)", 0)
+    results = run(towns([1000], beta=[0.5]), model, index_cases=seed("A", 100))
+    assert results.daily("new_infections")[0, 1] == pytest.approx(0.5 * 3 * 900 * 0.1)
