@@ -42,6 +42,7 @@ class MetapopulationSimulator:
         links = scenario.travel.links_in(population)
         self._require_room(2 * len(links.source) * scenario.travel.series_by_link)
         values = Values(given, population)
+        values.check_until(scenario.days)
         self._stepper = Stepper(given, values, flows)
         self._start = Start(scenario, given, population, values)
         self._routes = Routes(links, scenario.travel, self._sites, scenario.days)

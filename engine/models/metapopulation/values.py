@@ -41,6 +41,11 @@ class Values:
             known[name] = self._computed(name, known)
         return known
 
+    def check_until(self, last_day: int) -> None:
+        """So that a value that goes wrong late is refused before anything is run."""
+        for day in range(1, last_day + 1) if self._by_day else ():
+            self.on(day)
+
     def require_known(self, formula: float | str, key: str, also: Collection[str] = ()) -> None:
         names = [*also, *self._parsed, *self._known]
         for name in sorted(parsed(formula).names.difference(names)):

@@ -84,6 +84,7 @@ def test_events_become_measures_and_idle_settings_are_named(script):
         ("SEIR_s", "SEIRR", r"line 8, \[EPIDEMIOLOGICAL MODEL\] modtype: .*Did you mean"),
         ("0.45 *", "open('x') *", r"line 11, \[MODEL PARAMETERS\] beta: .*not allowed"),
         ("values[0]", "values[3]", r"line 11, \[MODEL PARAMETERS\] beta: Nothing is named"),
+        ("0.45 *", "(50 - t) *", r"line 11, \[MODEL PARAMETERS\] beta: .* on day 51"),
         ("r = 0.25", "", r"\[MODEL PARAMETERS\] r: this is missing"),
         ("r = 0.25", "r = 0.25\nR = 1", r"line 14, \[MODEL PARAMETERS\] R: .*also on line 13"),
         ("S = N", "S = -N", r"line 16, \[INITIAL CONDITIONS\] S: This comes to"),
