@@ -97,6 +97,7 @@ class Stepper:
                     raise InputError(f"The function gave no flow for {ends}. Return one.")
         rates[self.is_infection] *= contact_left
         if not 0 <= rates.min() <= rates.max() < np.inf:
+            rates[np.isnan(rates) & (living == 0)] = 0  # as I / N, where everybody has died
             for number, each in enumerate(rates):
                 key = f"compartments.flows[{number + 1}].per_day"
                 rates[number] = self._values.checked(each, key, known["t"])

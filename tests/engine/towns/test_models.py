@@ -206,3 +206,13 @@ def test_a_changing_value_reads_the_column_whose_name_it_takes():
     model = sir("beta * (2 + t)", 0)
     results = run(towns([1000], beta=[0.5]), model, index_cases=seed("A", 100))
     assert results.daily("new_infections")[0, 1] == pytest.approx(0.5 * 3 * 900 * 0.1)
+
+
+def test_dividing_by_n_does_no_harm_once_everybody_has_died():
+    flows = [
+        {"source": "Well", "target": "Ill", "per_day": "Well * Ill / N"},
+        {"source": "Ill", "target": "Dead", "per_day": "Ill"},
+    ]
+    model = {"states": SIRD["states"], "flows": flows}
+    results = run(towns([10]), model, days=3, index_cases=seed("A", 10))
+    assert results.daily("dead")[0].tolist() == [0, 10, 10, 10]
