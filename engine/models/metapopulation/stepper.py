@@ -33,6 +33,7 @@ class Stepper:
                 values.require_known(flow.per_day, key, [*self.names, *OF_THE_DAY])
             elif function is None:
                 raise InputError(Problem(key, "Give a formula, such as r * I."))
+        self._open = {(flow.source, flow.target) for flow in model.flows if flow.per_day is None}
         # (compartments, flows)
         self.leaves = np.array(
             [[f.source == name for f in model.flows] for name in self.names], float
@@ -88,6 +89,11 @@ class Stepper:
             clumped = np.where(infectious + theta > 0, (infectious + theta) ** known["alpha"], 0)
             now["exposure"] = np.nan_to_num(ratio(clumped, living + n))
             given = self._function(now) if self._function else {}
+            for ends in given.keys() - self._open:
+                raise InputError(
+                    f"The function gave a flow for {ends}, which would not be used. Declare that "
+                    "flow with no per_day, or leave it out."
+                )
             for number, flow in enumerate(self._model.flows):
                 if flow.per_day is not None:
                     rates[number] = parsed(flow.per_day).compute(now)

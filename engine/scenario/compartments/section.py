@@ -95,7 +95,8 @@ class Compartments(Declaration):
     def _names_read(self) -> set[str]:
         flows = [flow.per_day or 0 for flow in self.declaration.flows]
         formulas = [*flows, *self.values.values(), *self.initial.values()]
-        return {"alpha"}.union(*(parsed(each).names for each in formulas))
+        names = {name for each in formulas for name in parsed(each).names}
+        return names | {"alpha"} if "exposure" in names else names
 
     @property
     def declaration(self) -> Declaration:

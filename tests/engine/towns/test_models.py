@@ -216,3 +216,11 @@ def test_dividing_by_n_does_no_harm_once_everybody_has_died():
     model = {"states": SIRD["states"], "flows": flows}
     results = run(towns([10]), model, days=3, index_cases=seed("A", 10))
     assert results.daily("dead")[0].tolist() == [0, 10, 10, 10]
+
+
+def test_a_functions_flow_or_an_alpha_that_would_be_ignored_is_refused():
+    with pytest.raises(InputError, match="would not be used"):
+        simulate(scenario(FROZEN), towns([100]), flows=lambda now: {("S", "I"): 5})
+    flows = [{"source": "Well", "target": "Ill", "per_day": "Well * Ill / N"}]
+    with pytest.raises(InputError, match=r"values.alpha: The model does not use this"):
+        scenario({"states": SIRD["states"], "flows": flows, "values": {"alpha": 0.5}})
