@@ -1,5 +1,6 @@
 """Measures on whole sites."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -9,12 +10,15 @@ from engine.models.metapopulation.kernel import Floats
 from engine.models.metapopulation.routes import Cordon
 from engine.models.network.response import Switch
 from engine.population.population import Population
+from engine.results.outcomes import ratio
 from engine.scenario import lookup
 from engine.scenario.compartments.declaration import Declaration
 from engine.scenario.measures.shared.measure import Measure
 from engine.scenario.measures.shared.trigger import History
 from engine.scenario.measures.vaccinate import Vaccinate
 from engine.scenario.scenario import Scenario
+
+_ROUNDING = 1e-9
 
 
 @dataclass
@@ -61,6 +65,12 @@ class Response:
         today.confined = 1 - today.confined * today.leaving
         return today
 
+    def follow(self, after_the_step: Callable[[Floats], Floats]) -> None:
+        """Those who wait for a vaccine are infected, and recover, like everybody else."""
+        for campaign in self._campaigns.values():
+            if not campaign.is_over:
+                campaign.unprotected = after_the_step(campaign.unprotected)
+
     def spells(self) -> list[tuple[int, ...]]:
         return [
             (number, first, last)
@@ -79,38 +89,63 @@ def _effect(measure: Measure, population: Population, position: int) -> Cordon:
 
 
 class _Campaign:
-    """It reaches the same share of each of its sites."""
+    """It goes down a line of those who could be vaccinated as it opens, alike in each site.
+
+    `_served`, `_due` and `_protected` are shares of that line.
+    """
 
     def __init__(
         self, measure: Vaccinate, model: Declaration, sites: NDArray[np.bool_], state: Floats
     ) -> None:
-        self._measure, self._sites, names = measure, sites, list(model.states)
+        self._measure, names = measure, list(model.states)
         self._moves = [list(map(names.index, pair)) for pair in sorted(model.vaccinated.items())]
         offered = (
             list(model.vaccinated)
             if measure.susceptible_only
             else set(names) - {*model.having("dead")}
         )
-        self._people = state[np.isin(names, list(offered))].sum(axis=0) * sites
-        everybody = max(self._people.sum(), 1e-9)
-        wanted = 1.0 if measure.share is None else measure.share
-        self._to_do = wanted if measure.count is None else min(measure.count / everybody, 1)
-        self._pace = 1.0 if measure.per_day is None else measure.per_day / everybody
+        self._is_offered = np.isin(names, list(offered))
+        # The share of each compartment who are in the line, and in whom no dose has taken yet.
+        self.unprotected = 1.0 * np.outer(self._is_offered, sites)
+        self._people = (self.unprotected * state).sum(axis=0)
+        wanted = self._people.sum() * (1 if measure.share is None else measure.share)
+        self._doses_left = wanted if measure.count is None else measure.count
         self._due: dict[int, float] = {}
-        self._protected = 0.0
+        self._served = self._protected = 0.0
+
+    @property
+    def is_over(self) -> bool:
+        return not self._due and not self._has_more
+
+    @property
+    def _has_more(self) -> bool:
+        return min(self._doses_left, 1 - self._served) > _ROUNDING
 
     def go_on(self, day: int, is_on: bool, state: Floats) -> Floats:
         """Returns the day's doses."""
-        given = min(self._pace, self._to_do) * is_on
-        self._to_do -= given
-        self._due[day + self._measure.delay_days * (day > 0)] = given
+        doses = self._give(day, state) if is_on and self._has_more else 0 * self._people
         efficacy = self._measure.efficacy
         assert not isinstance(efficacy, dict)
         if newly := self._due.pop(day, 0) * efficacy:
-            # Those who are still susceptible include the ones whose dose did not take.
-            share = min(newly / max(1 - self._protected, newly), 1) * self._sites
+            self._protect(newly / max(1 - self._protected, newly), state)
             self._protected += newly
-            for (source, target), moved in [(move, state[move[0]] * share) for move in self._moves]:
-                state[source] -= moved
-                state[target] += moved
-        return given * self._people
+        return doses
+
+    def _give(self, day: int, state: Floats) -> Floats:
+        measure, people = self._measure, self._people
+        if measure.susceptible_only:  # it passes over those who were infected while they waited
+            people = self._is_offered @ (self.unprotected * state) / (1 - self._protected)
+        most = min(self._doses_left, np.inf if measure.per_day is None else measure.per_day)
+        served = min(most / max(people.sum(), _ROUNDING), 1 - self._served)
+        self._served += served
+        self._doses_left -= served * people.sum()
+        self._due[day + measure.delay_days * (day > 0)] = served
+        return served * people
+
+    def _protect(self, share: float, state: Floats) -> None:
+        """A dose is spent on anybody who is not susceptible as it takes."""
+        waiting = self.unprotected * state
+        for source, target in self._moves:
+            state[source] -= (moved := share * waiting[source])
+            state[target] += moved
+        self.unprotected = np.nan_to_num(ratio((1 - share) * waiting, state)).clip(0, 1)

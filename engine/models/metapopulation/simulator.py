@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -77,6 +78,7 @@ class MetapopulationSimulator:
                 )
                 luck = derive(key, Draw.NEW_CASES, day)
                 moved, is_short = stepper.step(state, day, visitors, in_force.contact_left, luck)
+                self._response.follow(partial(stepper.followed, state=state, moved=moved))
                 counter.add_flows(
                     day, moved, np.nan_to_num(ratio(visitors[1], infectious + visitors[1]))
                 )

@@ -78,6 +78,12 @@ class Stepper:
             moved += self._move(state, wanted)
         return moved, is_short
 
+    def followed(self, group: Floats, state: Floats, moved: Floats) -> Floats:
+        """A group's share of each compartment, after the step that moved these to this state."""
+        change = self.enters - self.leaves
+        people = group * (state - change @ moved) + change @ (moved * (self.leaves.T @ group))
+        return np.nan_to_num(ratio(people, state)).clip(0, 1)
+
     def _rates(
         self, state: Floats, known: dict[str, Any], visitors: Floats, contact_left: Floats
     ) -> Floats:

@@ -139,3 +139,26 @@ def test_a_regions_areas_serve_as_sites_by_gravity_or_a_table(town, tmp_path):
     table = write_rows(tmp_path / "flows.csv", "origin,destination,trips", [("001", "002", 50)])
     linked = run(import_sites(town, table), sir(0.6, 0.2), **keys)
     assert linked.tallies.by_replicate["infector"][0, :3].tolist() == [-1, 0, -1]
+
+
+def test_doses_for_the_susceptible_only_all_go_to_those_who_still_are():
+    shot = {"kind": "vaccinate", "per_day": 100, "efficacy": 1, "susceptible_only": True}
+    results = run(towns([1000]), sir(1, 0), days=4, index_cases=seed("A", 200), measures=[shot])
+    # S is 800, 700 × 0.8 = 560, 460 × 0.66 = 303.6, and 203.6 × 0.5036 before day 4.
+    assert results.daily("doses")[0] == pytest.approx([0, 100, 100, 100, 100])
+    assert results.by_compartment("R")[0] == pytest.approx([0, 100, 200, 300, 400])
+
+
+@pytest.mark.parametrize(
+    ("model", "immune", "expected"),
+    [
+        # Of day 1's doses, 250 are spent on the infectious. All recover before day 2's.
+        ({"type": "SIS", "values": {"beta": 0, "r": 1}, "initial": {"I": 500}}, "V", [250, 750]),
+        ({"type": "SIR", "values": {"beta": 0, "r": 0, "B": 300}}, "R", [500, 1000]),
+    ],
+)
+def test_a_dose_protects_no_more_than_the_one_who_has_it(model, immune, expected):
+    shot = {"kind": "vaccinate", "per_day": 500, "efficacy": 1}
+    results = run(towns([1000]), model, days=3, measures=[shot])
+    assert results.daily("doses")[0] == pytest.approx([0, 500, 500, 0])
+    assert results.by_compartment(immune)[0] == pytest.approx([0, *expected, expected[-1]])
