@@ -3,6 +3,7 @@
 import os
 import re
 from dataclasses import dataclass
+from functools import partial
 from itertools import groupby
 from pathlib import Path, PureWindowsPath
 from typing import Any
@@ -160,13 +161,14 @@ class _Converter:
         }
 
     def _events(self, population: Population, model: str) -> dict[str, Any]:
-        index_cases, measures = [], []
+        index_cases, measures, ids = [], [], population.areas.id.tolist()
         random = self._script.take(OUTPUT, "RandSeed")
         if seed := self._script.take(EVENTS, "seed"):
-            self._origins["index_cases"], ids = seed, population.areas.id.tolist()
+            self._origins["index_cases"] = seed
             is_random = bool(random and random.literal())
             index_cases = list(events.seeds(seed, ids, lambda n: _compartment(n, model), is_random))
-        for key, read in (("Vaccinate", events.vaccinations), ("Quarantine", events.quarantines)):
+        quarantines = partial(events.quarantines, ids=ids)
+        for key, read in (("Vaccinate", events.vaccinations), ("Quarantine", quarantines)):
             if setting := self._script.take(EVENTS, key):
                 for measure in read(setting):
                     measures.append(measure)

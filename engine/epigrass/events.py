@@ -1,11 +1,14 @@
 """A script's seeds, vaccinations and quarantines, as a scenario's index cases and measures."""
 
 from collections.abc import Callable, Iterator, Sequence
+from math import inf
 from typing import Any
 
 from engine.epigrass.script import Setting
 
 Values = dict[str, Any]
+_ALL = "all"
+_MOST_QUARANTINES = 2000  # a start and an end for each measure that a scenario may have
 
 
 def seeds(
@@ -24,14 +27,25 @@ def vaccinations(setting: Setting) -> Iterator[Values]:
         yield campaign | {"start": {"day": day}, "days": 1}
 
 
-def quarantines(setting: Setting) -> Iterator[Values]:
-    """Each lasts until its site's next."""
+def quarantines(setting: Setting, ids: Sequence[str]) -> Iterator[Values]:
+    """Each lasts until its site's next, which may be one for all."""
     events = sorted(_by_day(setting, "[(geocode, 10, 0.7)]"), key=lambda event: event[1])
+    if len(events) > _MOST_QUARANTINES:
+        raise setting.error(f"give at most {_MOST_QUARANTINES:,} events.")
+    named = dict.fromkeys(site for site, _, _ in events if _areas(site))
+    others = [each for each in ids if each not in named] if named else None
     for number, (site, day, share) in enumerate(events, 1):
-        later = next((each[1] for each in events[number:] if each[0] == site), None)
-        if share and later != day:
-            cut = {"kind": "reduce", "layers": ["travel"], "by": share, "areas": _areas(site)}
-            yield cut | {"start": {"day": day}, "stop": later and {"day": later}}
+        ends = {each: when for each, when, _ in reversed(events[number:])}
+        by_end: dict[float, list[str] | None] = {}
+        if site == _ALL and others != []:
+            by_end[ends.get(_ALL, inf)] = others
+        for each in named if site == _ALL else [site]:
+            end = min(ends.get(each, inf), ends.get(_ALL, inf))
+            by_end[end] = [*(by_end.get(end) or ()), each]
+        for end, areas in by_end.items():
+            if share and end != day:
+                cut = {"kind": "reduce", "layers": ["travel"], "by": share, "areas": areas}
+                yield cut | {"start": {"day": day}, "stop": {"day": end} if end < inf else None}
 
 
 def _by_day(setting: Setting, example: str) -> Iterator[tuple[Any, float, Any]]:
@@ -48,8 +62,8 @@ def _events(setting: Setting, example: str) -> list[list[Any]]:
     is_list = isinstance(events, list) and len(events) <= 10_000
     if not is_list or not all(isinstance(each, list) and len(each) == 3 for each in events):
         raise setting.error(f"write a list like {example}.")
-    return [[str(site), *rest] for site, *rest in events]
+    return [[_ALL if str(site).lower() == _ALL else str(site), *rest] for site, *rest in events]
 
 
 def _areas(site: str) -> list[str] | None:
-    return None if site.lower() == "all" else [site]
+    return None if site == _ALL else [site]

@@ -184,3 +184,18 @@ def test_columns_go_by_order_only_where_no_heading_says_otherwise(tmp_path):
         tmp_path / "l.csv", "a,b,flow,flow_back,km,to_id,from_id", [(*"XY", 1, 0, 1, 2, 1)]
     )
     assert import_sites(EXAMPLES / "towns" / "sites.csv", links).links.source.tolist() == [0]
+
+
+@pytest.mark.parametrize(
+    ("events", "expected"),
+    [
+        ("(2, 30, 0.7), (ALL, 60, 0)", [("2", 30, 60)]),
+        ("('all', 30, 0.7), (2, 60, 0)", [("1345678", 30, None), ("2", 30, 60)]),
+        ("(2, 30, 0.7), (all, 40, 0.5), (All, 60, 0)", [("2", 30, 40), ("12345678", 40, 60)]),
+        ("(all, 30, 0.7), (all, 60, 0)", [("", 30, 60)]),
+    ],
+)
+def test_a_quarantine_ends_at_its_sites_next_though_either_is_for_all(script, events, expected):
+    _, *cuts = read_epigrass(script("(2, 30, 0.7), (2, 60, 0)", events)).scenario.measures
+    found = [("".join(sorted(m.areas or ())), m.start.day, m.stop and m.stop.day) for m in cuts]
+    assert found == expected
