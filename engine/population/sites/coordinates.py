@@ -48,13 +48,15 @@ def located(
     names = [plain_name(table.heading(each)) for each in (first, second)]
     is_sexagesimal = any(map(_SEXAGESIMAL.fullmatch, table.texts(first)))
     says_degrees = is_sexagesimal or any(name.startswith(("lat", "lon", "lng")) for name in names)
-    north_first = points[:, ::-1]
-    if names[0] in ("y", "northing") or (
-        says_degrees and not names[0].startswith(("lon", "lng", "x"))
-    ):
+    if says_degrees and np.abs(points).max() > 360:
         # EpiGrass's own Rio has metres, east first, under the headings lat and long.
-        is_metres = says_degrees and np.abs(points).max() > 360
-        points = points if is_metres else north_first
+        places = [table.headings.index(table.heading(each)) for each in (first, second)]
+        is_north_first = places[0] > places[1]
+    elif says_degrees or (crs and _is_geographic(crs)):
+        is_north_first = not names[0].startswith(("lon", "lng", "x", "east"))
+    else:
+        is_north_first = names[0] in ("y", "northing")
+    points = points[:, ::-1] if is_north_first else points
     if crs:
         return _in_degrees(points, crs, table.source), True
     if says_degrees and np.abs(points).max() <= 360 and not _are_degrees(points):
@@ -67,6 +69,13 @@ def located(
 
 def _are_degrees(points: NDArray[np.float64]) -> bool:
     return bool((np.abs(points) <= (180, 90)).all())
+
+
+def _is_geographic(crs: str) -> bool:
+    try:
+        return pyproj.CRS(crs).is_geographic
+    except pyproj.exceptions.ProjError:  # which `_in_degrees` will put in words
+        return False
 
 
 def _in_degrees(points: NDArray[np.float64], crs: str, source: str) -> NDArray[np.float64]:

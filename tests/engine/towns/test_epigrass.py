@@ -126,6 +126,9 @@ def test_coordinates_are_sexagesimal_decimal_or_projected(tmp_path):
     assert located("X,Y", 10, 40) is None
     assert located("lat,long", 500_000, 0) is None
     assert located("lat,long", 500_000, 0, crs="EPSG:32617") == pytest.approx([-81, 0])
+    assert located("long,lat", 500_000, 0, crs="EPSG:32617") == pytest.approx([-81, 0])
+    assert located("breite,laenge", 43.6, -79.5, crs="EPSG:4326") == pytest.approx([-79.5, 43.6])
+    assert located("x,y", -79.5, 43.6, crs="EPSG:4326") == pytest.approx([-79.5, 43.6])
 
 
 def test_shapes_are_joined_by_id(tmp_path):
