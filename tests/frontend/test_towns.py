@@ -11,10 +11,12 @@ from comparisons.models import Comparison
 from engine import Scenario
 from engine.exercise.preparing import shipped
 from exercises import preparing
+from frontend.forms.editor.towns import with_type
 from maps.models import Region
 from simulations import downloads, lifecycle
 from simulations.epigrass import import_scripts
 from simulations.models import Simulation
+from tests.engine.towns import scenario
 from tests.frontend.test_form import NEW, submit, texts_of
 from tests.samples import EXAMPLES
 from tests.simid.routes.asking import patterns, requests_to
@@ -156,3 +158,15 @@ def test_every_page_about_it_opens_and_it_compares_with_no_response(imported, pa
     assert "network model" in pages.post(f"/simulations/{imported.pk}/observed/start/", start).text
     script = {"script": preparing.on_region(shipped()["measles-in-a-school"], imported.region)}
     assert "no single people" in api().post("/api/v1/exercises/", script, "json").text
+
+
+def test_another_type_keeps_all_that_it_has_a_place_for():
+    values = {"beta": "R0 * r", "R0": "2 * k", "k": 1.5, "r": 0.2}
+    initial = {"S": "0.5 * N", "E": 5, "I": "2 * E"}
+    model = {"type": "SEIR", "values": values | {"e": 0.5}, "initial": initial}
+    cases = [{"count": 1, "state": "exposed"}, {"count": 1, "compartment": "E"}]
+    given = scenario(model, index_cases=cases)
+    simpler, by_age = with_type(given, "SIR"), with_type(given, "Influenza")
+    assert (simpler.compartments.values, simpler.compartments.initial) == (values, {"S": "0.5 * N"})
+    assert [each.state for each in simpler.index_cases] == ["infectious"] * 2
+    assert [each.state for each in by_age.index_cases] == ["exposed"] * 2

@@ -6,6 +6,7 @@ from engine.errors import InputError
 from engine.scenario.compartments.declaration import INFECTED, Declaration
 from engine.scenario.compartments.section import NEW_CASES, model_types
 from engine.scenario.scenario import Scenario
+from engine.schema.formula import parsed
 from frontend.forms.editor import fields
 from frontend.forms.editor.base import EditorForm
 from frontend.forms.editor.bindings import KeyField, fill, take
@@ -133,12 +134,21 @@ def with_type(scenario: Scenario, name: str) -> Scenario:
         return scenario.replace(compartments=kept | own)
     if name not in model_types():
         raise InputError("Choose a model from the list.")
-    new = model_types()[name]
+    new, states = model_types()[name], given.declaration.states.keys()
     figures = {key: given.values.get(key, _STARTERS[key]) for key in new.needs}
     figures |= {key: given.values[key] for key in new.usual if key in given.values}
-    initial = given.initial if given.initial.keys() <= new.states.keys() else {}
+    initial = {key: each for key, each in given.initial.items() if key in new.states}
+    while gone := [k for k, v in initial.items() if parsed(v).names & (states - initial.keys())]:
+        del initial[gone[0]]
+    formulas = [*figures.values(), *initial.values()]
+    for formula in formulas:  # the values that these read come too
+        for key in (parsed(formula).names & given.values.keys()) - figures.keys():
+            figures[key] = given.values[key]
+            formulas.append(figures[key])
     for cases in values["index_cases"]:
         if cases.get("compartment") not in new.having(*INFECTED):
-            cases |= {"compartment": None, "state": "infectious"}
+            state = given.declaration.states.get(cases.get("compartment"), cases["state"])
+            is_exposed = state == "exposed" and new.having("exposed")
+            cases |= {"compartment": None, "state": "exposed" if is_exposed else "infectious"}
     own = {"type": name, "values": figures, "initial": initial}
     return Scenario.from_dict(values | {"compartments": kept | own})
