@@ -170,3 +170,14 @@ def test_another_type_keeps_all_that_it_has_a_place_for():
     assert (simpler.compartments.values, simpler.compartments.initial) == (values, {"S": "0.5 * N"})
     assert [each.state for each in simpler.index_cases] == ["infectious"] * 2
     assert [each.state for each in by_age.index_cases] == ["exposed"] * 2
+
+
+def test_an_untouched_form_keeps_index_cases_by_their_state(imported, pages):
+    cases = [{"count": 3, "state": "exposed"}]
+    lifecycle.save(imported, imported.scenario | {"index_cases": cases})
+    for typed, expected in (
+        ({}, cases[0]),
+        ({"index_state": "I"}, {"count": 3, "state": "infectious", "compartment": "I"}),
+    ):
+        assert submit(pages, f"/simulations/{imported.pk}/edit/", **typed).status_code == 302
+        assert Simulation.objects.get().scenario["index_cases"] == [expected]

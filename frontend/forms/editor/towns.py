@@ -117,8 +117,18 @@ class TownsForm(EditorForm):
         for name in self._plain:
             fill(self, name, self.scenario, "advanced")
         self._read_start()
+        self._keep_state()
         self._put_first("measures", [card.read(self) for card in self.cards])
         return self.cleaned_data
+
+    def _keep_state(self) -> None:
+        """Index cases that were given by state stay so, while their compartment is untouched."""
+        read = self.scenario.get("index_cases") if self.cleaned_data.get("index_count") else None
+        if isinstance(read, list) and self.base.index_cases:
+            given = self.base.index_cases[0]
+            shown = self._model().having(given.state)[:1]
+            if not given.compartment and read[0]["compartment"] in shown:
+                read[0] |= {"compartment": None, "state": given.state}
 
 
 def with_type(scenario: Scenario, name: str) -> Scenario:
