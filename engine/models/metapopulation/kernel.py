@@ -38,7 +38,8 @@ def carry(
             travellers = flow[route] * departures[departure[route], 0]
             share = departures[departure[route], 1]
             if is_drawn and share > 0:
-                cases = _binomial(travellers, min(share, 1.0), branch(key, route))
+                # A share passes 1 where a case counts for several. Then each traveller does.
+                cases = _binomial(travellers, min(share, 1.0), branch(key, route)) * max(share, 1.0)
             else:
                 cases = travellers * share
             if watched:

@@ -162,3 +162,10 @@ def test_a_dose_protects_no_more_than_the_one_who_has_it(model, immune, expected
     results = run(towns([1000]), model, days=3, measures=[shot])
     assert results.daily("doses")[0] == pytest.approx([0, 500, 500, 0])
     assert results.by_compartment(immune)[0] == pytest.approx([0, *expected, expected[-1]])
+
+
+def test_drawn_travellers_are_as_infectious_as_they_are_at_home():
+    model = {"states": {"S": "susceptible", "I": "infectious"}, "infectiousness": {"I": 4}}
+    model |= {"flows": [{"source": "S", "target": "I", "per_day": 0}], "initial": {"I": "N"}}
+    results = run(towns([1000] * 3, CHAIN), model, travel={"travellers": "binomial"})
+    assert visitors(results)[:, 1].tolist() == [4 * 100, 4 * 200, 4 * 100]
