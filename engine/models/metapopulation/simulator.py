@@ -10,7 +10,6 @@ from engine.draws import Draw, derive
 from engine.errors import InputError, Problem
 from engine.models.metapopulation import limits
 from engine.models.metapopulation.counting import Counter
-from engine.models.metapopulation.kernel import Floats
 from engine.models.metapopulation.response import Response
 from engine.models.metapopulation.routes import Routes
 from engine.models.metapopulation.start import Start
@@ -82,19 +81,14 @@ class MetapopulationSimulator:
                 counter.add_flows(
                     day, moved, np.nan_to_num(ratio(visitors[1], infectious + visitors[1]))
                 )
-                self._import_cases(counter, day, state)
+                for site, count in self._start.imports(day):
+                    counter.add_arrivals(day, self._start.bring_in(state, site, count))
                 counter.visitors[day], counter.cut_short[is_short] = visitors[1], 1
             counter.states[day], counter.doses[day] = state, in_force.doses
             np.maximum(counter.confined, in_force.confined, out=counter.confined)
             self._note_new_sites(counter, day)
         tallies = counter.tallies(replicate, self._response.spells())
         return replace(tallies, by_link=routes.by_link())
-
-    def _import_cases(self, counter: Counter, day: int, state: Floats) -> None:
-        for site, count in self._start.imports(day):
-            arrived, into = np.zeros_like(state), self._start.imported_into
-            arrived[into, site] = self._start.infect(state, site, into, count)
-            counter.add_arrivals(day, arrived)
 
     def _note_new_sites(self, counter: Counter, day: int) -> None:
         """A site is reached once its infections add up to one."""

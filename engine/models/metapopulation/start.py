@@ -35,9 +35,12 @@ class Start:
             (self._site(cases.area, f"imported_cases[{position}]"), cases)
             for position, cases in enumerate(scenario.imported_cases, 1)
         ]
-        self.imported_into = self._names.index(
-            (self._model.having("exposed") or self._model.having("infectious"))[0]
-        )
+        infected = [*self._model.having("exposed"), *self._model.having("infectious")]
+        self._imported_into = [  # the first stage, in each age group
+            self._names.index(own[0])
+            for group in self._model.ages.values() or [self._names]
+            if (own := [name for name in infected if name in group])
+        ]
         self.state(derive(scenario.seed, 1))
 
     def state(self, key: Key) -> Floats:
@@ -54,7 +57,7 @@ class Start:
             if (most := room.max() if site is None else room[site]) < count:
                 message = f"Only {most:,.0f} can be infected there. Enter fewer."
                 raise InputError(Problem(f"{blame}.count", message))
-            self.infect(state, site or 0, compartment, count)
+            self._infect(state, site or 0, compartment, count)
         return state
 
     def imports(self, day: int) -> Iterator[tuple[int, float]]:
@@ -64,7 +67,15 @@ class Start:
             if first <= day < first + span:
                 yield site or 0, cases.count or cases.per_day or 0
 
-    def infect(self, state: Floats, site: int, compartment: int, count: float) -> float:
+    def bring_in(self, state: Floats, site: int, count: float) -> Floats:
+        """Of each age, by its susceptible people. Returns them, by compartment and site."""
+        arrived = np.zeros_like(state)
+        pools = np.array([self._alike(each) @ state[:, site] for each in self._imported_into])
+        for into, share in zip(self._imported_into, pools / (pools.sum() or 1), strict=True):
+            arrived[into, site] = self._infect(state, site, into, count * share)
+        return arrived
+
+    def _infect(self, state: Floats, site: int, compartment: int, count: float) -> float:
         """As many as there are, from among the susceptible of the compartment's age."""
         pool = self._alike(compartment) * state[:, site]
         if count := min(count, pool.sum()):

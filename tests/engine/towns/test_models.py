@@ -224,3 +224,10 @@ def test_a_functions_flow_or_an_alpha_that_would_be_ignored_is_refused():
     flows = [{"source": "Well", "target": "Ill", "per_day": "Well * Ill / N"}]
     with pytest.raises(InputError, match=r"values.alpha: The model does not use this"):
         scenario({"states": SIRD["states"], "flows": flows, "values": {"alpha": 0.5}})
+
+
+def test_imported_cases_are_of_every_age():
+    model = of_type("Influenza")
+    results = run(towns([1000]), model, imported_cases=seed("A", 200))
+    exposed = [results.by_compartment(f"E{n}")[0, 1] for n in "1234"]
+    assert exposed == pytest.approx([10, 52, 122, 16])  # 5%, 26%, 61% and 8%
