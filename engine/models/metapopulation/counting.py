@@ -39,13 +39,13 @@ class Counter:
         self._new_by_site = np.zeros((2, days + 1, sites))
         self._new_by_state = np.zeros((2, days + 1, len(stepper.names)))
         self.doses, self.visitors = np.zeros((2, days + 1, sites))
-        self._totals, self._from_visitors, self._brought = np.zeros((3, days + 1)), 0.0, 0.0
-        self.so_far, self.confined, self.cut_short = np.zeros((3, sites))
+        self._totals, self._from_visitors = np.zeros((3, days + 1)), 0.0
+        self.so_far, self.brought, self.confined, self.cut_short = np.zeros((4, sites))
         self.arrival, self.infector = np.full((2, sites), NONE, np.int32)
 
     def add_arrivals(self, day: int, arrived: Floats) -> None:
         """Those who are infected at the start or elsewhere, by compartment and site."""
-        self._brought += self._is_infected @ arrived.sum(axis=1)
+        self.brought += self._is_infected @ arrived
         self._add(day, np.array([self._is_infected, self._is_ill])[:, :, None] * arrived)
 
     def add_flows(self, day: int, moved: Floats, share_from_visitors: Floats) -> None:
@@ -80,9 +80,9 @@ class Counter:
             series["new_reported"] = series["new_ill"]
         infections, by_year = self._totals[0].sum(), np.zeros((2, UNKNOWN_AGE + 1))
         by_year[:, UNKNOWN_AGE] = infections, by_state["dead"][-1].sum()
-        local = max(infections - self._from_visitors - self._brought, 0)
+        local = max(infections - self._from_visitors - self.brought.sum(), 0)
         figures = {
-            "by_layer": [local, self._from_visitors, self._brought],
+            "by_layer": [local, self._from_visitors, self.brought.sum()],
             "by_year": by_year,
             "kept_away": np.zeros((2, days)),
             "chains": np.eye(len(Chain))[Chain.STILL_GOING] * (whole[-1] @ self._is_infected > 0.5),

@@ -95,7 +95,8 @@ class MetapopulationSimulator:
         is_reached = counter.arrival != NONE
         for site in np.flatnonzero((counter.so_far >= _A_CASE) & ~is_reached).tolist():
             counter.arrival[site] = day
-            counter.infector[site] = self._routes.infector(site, is_reached)
+            if 2 * counter.brought[site] <= counter.so_far[site]:  # or it came from elsewhere
+                counter.infector[site] = self._routes.infector(site, is_reached)
 
     def _require_room(self, routes: int) -> None:
         scenario = self.scenario

@@ -169,3 +169,10 @@ def test_drawn_travellers_are_as_infectious_as_they_are_at_home():
     model |= {"flows": [{"source": "S", "target": "I", "per_day": 0}], "initial": {"I": "N"}}
     results = run(towns([1000] * 3, CHAIN), model, travel={"travellers": "binomial"})
     assert visitors(results)[:, 1].tolist() == [4 * 100, 4 * 200, 4 * 100]
+
+
+def test_a_site_that_imported_its_cases_has_no_infector():
+    world, imports = towns([1000] * 2, [("A", "B", 0.01, 0, 1)]), seed("B", 9)
+    results = run(world, sir(0.5, 0.1), index_cases=seed("A", 5), imported_cases=imports)
+    counts = results.tallies.by_replicate
+    assert (counts["arrival"][0].tolist(), counts["infector"][0].tolist()) == ([0, 1], [-1, -1])
