@@ -25,6 +25,7 @@ class Routes:
         self._usual = np.concatenate([links.flow, links.flow_back])[self._order]
         self._usual *= travel.travellers != "none"
         on_the_way = links.distance / travel.speed if travel.speed else 0 * links.distance
+        on_the_way = on_the_way.round(9)  # or 0.3 at 0.1 a day would take under 3
         delay = np.tile(on_the_way.clip(max=days + 1).astype(np.int64), 2)[self._order]
         self._longest = int(delay.max(initial=0))
         self._departure = ((self._longest - delay) * sites + self._origin).astype(np.uint32)

@@ -176,3 +176,9 @@ def test_a_site_that_imported_its_cases_has_no_infector():
     results = run(world, sir(0.5, 0.1), index_cases=seed("A", 5), imported_cases=imports)
     counts = results.tallies.by_replicate
     assert (counts["arrival"][0].tolist(), counts["infector"][0].tolist()) == ([0, 1], [-1, -1])
+
+
+def test_a_trip_of_a_whole_number_of_days_is_not_rounded_down():
+    world = towns([1000] * 2, [("A", "B", 10, 0, 0.3)])
+    results = run(world, A_TENTH, days=4, travel={"speed": 0.1})
+    assert visitors(results)[1].tolist() == [0, 0, 0, 0, 1]  # three days from day 1
