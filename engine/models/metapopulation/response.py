@@ -106,7 +106,7 @@ class _Campaign:
         )
         self._is_offered = np.isin(names, list(offered))
         # The share of each compartment who are in the line, and in whom no dose has taken yet.
-        self.unprotected = 1.0 * np.outer(self._is_offered, sites)
+        self.unprotected: Floats = np.outer(self._is_offered, sites).astype(np.float64)
         self._people = (self.unprotected * state).sum(axis=0)
         wanted = self._people.sum() * (1 if measure.share is None else measure.share)
         self._doses_left = wanted if measure.count is None else measure.count
