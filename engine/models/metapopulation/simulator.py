@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -9,7 +10,6 @@ from engine.draws import Draw, derive
 from engine.errors import InputError, Problem
 from engine.models.metapopulation import limits
 from engine.models.metapopulation.counting import Counter
-from engine.models.metapopulation.kernel import Floats
 from engine.models.metapopulation.response import Response
 from engine.models.metapopulation.routes import Routes
 from engine.models.metapopulation.start import Start
@@ -42,6 +42,7 @@ class MetapopulationSimulator:
         links = scenario.travel.links_in(population)
         self._require_room(2 * len(links.source) * scenario.travel.series_by_link)
         values = Values(given, population)
+        values.check_until(scenario.days)
         self._stepper = Stepper(given, values, flows)
         self._start = Start(scenario, given, population, values)
         self._routes = Routes(links, scenario.travel, self._sites, scenario.days)
@@ -76,10 +77,12 @@ class MetapopulationSimulator:
                 )
                 luck = derive(key, Draw.NEW_CASES, day)
                 moved, is_short = stepper.step(state, day, visitors, in_force.contact_left, luck)
+                self._response.follow(partial(stepper.followed, state=state, moved=moved))
                 counter.add_flows(
                     day, moved, np.nan_to_num(ratio(visitors[1], infectious + visitors[1]))
                 )
-                self._import_cases(counter, day, state)
+                for site, count in self._start.imports(day):
+                    counter.add_arrivals(day, self._start.bring_in(state, site, count))
                 counter.visitors[day], counter.cut_short[is_short] = visitors[1], 1
             counter.states[day], counter.doses[day] = state, in_force.doses
             np.maximum(counter.confined, in_force.confined, out=counter.confined)
@@ -87,18 +90,13 @@ class MetapopulationSimulator:
         tallies = counter.tallies(replicate, self._response.spells())
         return replace(tallies, by_link=routes.by_link())
 
-    def _import_cases(self, counter: Counter, day: int, state: Floats) -> None:
-        for site, count in self._start.imports(day):
-            arrived, into = np.zeros_like(state), self._start.imported_into
-            arrived[into, site] = self._start.infect(state, site, into, count)
-            counter.add_arrivals(day, arrived)
-
     def _note_new_sites(self, counter: Counter, day: int) -> None:
         """A site is reached once its infections add up to one."""
         is_reached = counter.arrival != NONE
         for site in np.flatnonzero((counter.so_far >= _A_CASE) & ~is_reached).tolist():
             counter.arrival[site] = day
-            counter.infector[site] = self._routes.infector(site, is_reached)
+            if 2 * counter.brought[site] <= counter.so_far[site]:  # or it came from elsewhere
+                counter.infector[site] = self._routes.infector(site, is_reached)
 
     def _require_room(self, routes: int) -> None:
         scenario = self.scenario

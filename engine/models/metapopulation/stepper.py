@@ -33,6 +33,7 @@ class Stepper:
                 values.require_known(flow.per_day, key, [*self.names, *OF_THE_DAY])
             elif function is None:
                 raise InputError(Problem(key, "Give a formula, such as r * I."))
+        self._open = {(flow.source, flow.target) for flow in model.flows if flow.per_day is None}
         # (compartments, flows)
         self.leaves = np.array(
             [[f.source == name for f in model.flows] for name in self.names], float
@@ -77,6 +78,12 @@ class Stepper:
             moved += self._move(state, wanted)
         return moved, is_short
 
+    def followed(self, group: Floats, state: Floats, moved: Floats) -> Floats:
+        """A group's share of each compartment, after the step that moved these to this state."""
+        change = self.enters - self.leaves
+        people = group * (state - change @ moved) + change @ (moved * (self.leaves.T @ group))
+        return np.nan_to_num(ratio(people, state)).clip(0, 1)
+
     def _rates(
         self, state: Floats, known: dict[str, Any], visitors: Floats, contact_left: Floats
     ) -> Floats:
@@ -88,6 +95,11 @@ class Stepper:
             clumped = np.where(infectious + theta > 0, (infectious + theta) ** known["alpha"], 0)
             now["exposure"] = np.nan_to_num(ratio(clumped, living + n))
             given = self._function(now) if self._function else {}
+            for ends in given.keys() - self._open:
+                raise InputError(
+                    f"The function gave a flow for {ends}, which would not be used. Declare that "
+                    "flow with no per_day, or leave it out."
+                )
             for number, flow in enumerate(self._model.flows):
                 if flow.per_day is not None:
                     rates[number] = parsed(flow.per_day).compute(now)
@@ -97,6 +109,7 @@ class Stepper:
                     raise InputError(f"The function gave no flow for {ends}. Return one.")
         rates[self.is_infection] *= contact_left
         if not 0 <= rates.min() <= rates.max() < np.inf:
+            rates[np.isnan(rates) & (living == 0)] = 0  # as I / N, where everybody has died
             for number, each in enumerate(rates):
                 key = f"compartments.flows[{number + 1}].per_day"
                 rates[number] = self._values.checked(each, key, known["t"])

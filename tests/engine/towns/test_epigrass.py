@@ -84,6 +84,7 @@ def test_events_become_measures_and_idle_settings_are_named(script):
         ("SEIR_s", "SEIRR", r"line 8, \[EPIDEMIOLOGICAL MODEL\] modtype: .*Did you mean"),
         ("0.45 *", "open('x') *", r"line 11, \[MODEL PARAMETERS\] beta: .*not allowed"),
         ("values[0]", "values[3]", r"line 11, \[MODEL PARAMETERS\] beta: Nothing is named"),
+        ("0.45 *", "(50 - t) *", r"line 11, \[MODEL PARAMETERS\] beta: .* on day 51"),
         ("r = 0.25", "", r"\[MODEL PARAMETERS\] r: this is missing"),
         ("r = 0.25", "r = 0.25\nR = 1", r"line 14, \[MODEL PARAMETERS\] R: .*also on line 13"),
         ("S = N", "S = -N", r"line 16, \[INITIAL CONDITIONS\] S: This comes to"),
@@ -125,6 +126,9 @@ def test_coordinates_are_sexagesimal_decimal_or_projected(tmp_path):
     assert located("X,Y", 10, 40) is None
     assert located("lat,long", 500_000, 0) is None
     assert located("lat,long", 500_000, 0, crs="EPSG:32617") == pytest.approx([-81, 0])
+    assert located("long,lat", 500_000, 0, crs="EPSG:32617") == pytest.approx([-81, 0])
+    assert located("breite,laenge", 43.6, -79.5, crs="EPSG:4326") == pytest.approx([-79.5, 43.6])
+    assert located("x,y", -79.5, 43.6, crs="EPSG:4326") == pytest.approx([-79.5, 43.6])
 
 
 def test_shapes_are_joined_by_id(tmp_path):
@@ -183,3 +187,18 @@ def test_columns_go_by_order_only_where_no_heading_says_otherwise(tmp_path):
         tmp_path / "l.csv", "a,b,flow,flow_back,km,to_id,from_id", [(*"XY", 1, 0, 1, 2, 1)]
     )
     assert import_sites(EXAMPLES / "towns" / "sites.csv", links).links.source.tolist() == [0]
+
+
+@pytest.mark.parametrize(
+    ("events", "expected"),
+    [
+        ("(2, 30, 0.7), (ALL, 60, 0)", [("2", 30, 60)]),
+        ("('all', 30, 0.7), (2, 60, 0)", [("1345678", 30, None), ("2", 30, 60)]),
+        ("(2, 30, 0.7), (all, 40, 0.5), (All, 60, 0)", [("2", 30, 40), ("12345678", 40, 60)]),
+        ("(all, 30, 0.7), (all, 60, 0)", [("", 30, 60)]),
+    ],
+)
+def test_a_quarantine_ends_at_its_sites_next_though_either_is_for_all(script, events, expected):
+    _, *cuts = read_epigrass(script("(2, 30, 0.7), (2, 60, 0)", events)).scenario.measures
+    found = [("".join(sorted(m.areas or ())), m.start.day, m.stop and m.stop.day) for m in cuts]
+    assert found == expected

@@ -200,3 +200,34 @@ def test_the_other_models_refuse_whole_sites():
     for model in ("network", "probabilistic"):
         with pytest.raises(InputError, match="only the metapopulation model"):
             simulate(given.replace(model=model), towns([100]))
+
+
+def test_a_changing_value_reads_the_column_whose_name_it_takes():
+    model = sir("beta * (2 + t)", 0)
+    results = run(towns([1000], beta=[0.5]), model, index_cases=seed("A", 100))
+    assert results.daily("new_infections")[0, 1] == pytest.approx(0.5 * 3 * 900 * 0.1)
+
+
+def test_dividing_by_n_does_no_harm_once_everybody_has_died():
+    flows = [
+        {"source": "Well", "target": "Ill", "per_day": "Well * Ill / N"},
+        {"source": "Ill", "target": "Dead", "per_day": "Ill"},
+    ]
+    model = {"states": SIRD["states"], "flows": flows}
+    results = run(towns([10]), model, days=3, index_cases=seed("A", 10))
+    assert results.daily("dead")[0].tolist() == [0, 10, 10, 10]
+
+
+def test_a_functions_flow_or_an_alpha_that_would_be_ignored_is_refused():
+    with pytest.raises(InputError, match="would not be used"):
+        simulate(scenario(FROZEN), towns([100]), flows=lambda now: {("S", "I"): 5})
+    flows = [{"source": "Well", "target": "Ill", "per_day": "Well * Ill / N"}]
+    with pytest.raises(InputError, match=r"values.alpha: The model does not use this"):
+        scenario({"states": SIRD["states"], "flows": flows, "values": {"alpha": 0.5}})
+
+
+def test_imported_cases_are_of_every_age():
+    model = of_type("Influenza")
+    results = run(towns([1000]), model, imported_cases=seed("A", 200))
+    exposed = [results.by_compartment(f"E{n}")[0, 1] for n in "1234"]
+    assert exposed == pytest.approx([10, 52, 122, 16])  # 5%, 26%, 61% and 8%
