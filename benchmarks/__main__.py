@@ -11,6 +11,7 @@ BENCHMARKS = [
     "worker",
     "preview",
     "building",
+    "files",
     "map",
     "plans",
     "sweep",

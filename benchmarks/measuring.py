@@ -65,7 +65,12 @@ def side_by_side(*works: Callable[[], object], rounds: int = 9) -> list[float]:
 
 def simid(*words: object) -> tuple[float, float]:
     """A command's seconds from start to exit, and its largest process's peak megabytes."""
+    return weighed("-m", "simid", *words)
+
+
+def weighed(*words: object) -> tuple[float, float]:
+    """The same for any arguments to Python."""
     began = time.perf_counter()
-    command = [sys.executable, "-c", _WEIGH, sys.executable, "-m", "simid", *map(str, words)]
+    command = [sys.executable, "-c", _WEIGH, sys.executable, *map(str, words)]
     peak = int(subprocess.check_output(command))
     return time.perf_counter() - began, peak / (1e6 if sys.platform == "darwin" else 1e6 / 1024)

@@ -6,8 +6,9 @@ from pathlib import Path
 from django.core.files.uploadedfile import UploadedFile
 
 from engine.exercise.script import Script
+from engine.files.limits import MAX_CHARACTERS
 from engine.files.text import read_text
-from engine.schema.yaml_text import MAX_CHARACTERS, parse_yaml
+from engine.schema.yaml_text import parse_yaml
 
 
 def read_upload(upload: UploadedFile) -> tuple[Script, list[str]]:

@@ -7,10 +7,10 @@ from typing import Any
 from django.core.files.uploadedfile import UploadedFile
 
 from engine.errors import InputError, Problem, suggestion
+from engine.files.limits import MAX_CHARACTERS
 from engine.models.choosing import AnySimulator, make_simulator
 from engine.scenario.scenario import Scenario
 from engine.schema.values import MAX_DAYS
-from engine.schema.yaml_text import MAX_CHARACTERS
 from maps.models import Region
 from maps.storage import open_population
 

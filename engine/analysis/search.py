@@ -183,6 +183,8 @@ class _SearchStudy(Study):
 
 def _goal(search: Search, scenario: Scenario, population: Population) -> ranking.Goal:
     beds = capacities(scenario, population)
+    for name in search.given("doses", "courses") if scenario.model != "network" else ():
+        raise InputError(Problem(name, "Only the network model has stocks. Use a budget instead."))
     if search.aim == "beds" and not (beds and scenario.disease.hospital):
         message = "This needs a disease with admissions, and a number of beds. Add them first."
         raise InputError(Problem("aim", message))

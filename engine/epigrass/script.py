@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from engine.errors import InputError, suggestion
-from engine.files.text import read_text
-from engine.schema.yaml_text import MAX_CHARACTERS
+from engine.files.limits import MAX_CHARACTERS
+from engine.files.text import read_short_text
 
 WORLD, MODEL, PARAMETERS = "THE WORLD", "EPIDEMIOLOGICAL MODEL", "MODEL PARAMETERS"
 INITIAL, EVENTS = "INITIAL CONDITIONS", "EPIDEMIC EVENTS"
@@ -60,7 +60,7 @@ class Script:
     """Keys are in any case, as EpiGrass reads them."""
 
     def __init__(self, path: Path) -> None:
-        self.name, (text, _) = path.name, read_text(path)
+        self.name, (text, _) = path.name, read_short_text(path)
         if len(text) > MAX_CHARACTERS:
             raise InputError(f"{path.name} is too long for an EpiGrass script. Check the file.")
         self.settings: dict[tuple[str, str], Setting] = {}

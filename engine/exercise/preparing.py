@@ -6,7 +6,7 @@ from typing import Any
 
 from engine.errors import InputError, Problem
 from engine.exercise.script import MOST_REPLICATES, Script
-from engine.files.text import read_text
+from engine.files.text import read_short_text
 from engine.models.network.simulator import Simulator
 from engine.population.population import Population
 from engine.scenario import lookup
@@ -24,7 +24,7 @@ _MONEY = ("budget", "cost_per_day")
 
 
 def read_script(path: str | os.PathLike[str]) -> Script:
-    return Script.from_dict(parse_yaml(read_text(Path(path))[0]))
+    return Script.from_dict(parse_yaml(read_short_text(Path(path))[0]))
 
 
 def shipped() -> dict[str, Script]:

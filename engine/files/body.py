@@ -16,7 +16,7 @@ _ROWS_AT_ONCE = 150  # few enough that the garbage collector never wakes to walk
 _MOST_KEPT = 20_000  # beyond which they are ids, and looking them up costs more than it saves
 _NOTE = re.compile(
     r"(data )?(sources?|(foot)?notes?|remarques?|symbol legend|abbreviations?|how to cite)"
-    r"(\(s\))?\s*:|[*†‡©#]+\s*\w+\s+\w",
+    r"(\(s\))?\s*:|[*†‡©#]+\s*\S+\s+\S+\s+\w",
     re.IGNORECASE,
 )
 _TOTALS = {
@@ -44,6 +44,7 @@ class _Cleaned(dict[str, str]):
 def table_under(sheet: Sheet, headings: list[str], rows: Iterable[Row], first: int) -> Table:
     """`first` is the number of the first row."""
     require_within("columns", width := len(headings), sheet.source)
+    require_within("cells", sheet.lines * width, sheet.source)
     columns: list[list[str]] = [[] for _ in headings]
     numbers, notes, known = array("i"), list(sheet.notes), [_Cleaned() for _ in headings]
     for start, batch in _batches(iter(rows), first, sheet.source, notes):
@@ -51,7 +52,6 @@ def table_under(sheet: Sheet, headings: list[str], rows: Iterable[Row], first: i
         if set(map(len, batch)) != {width} or not all(map(str.strip, map("".join, batch))):
             filled = {n: row for n, row in enumerate(batch, start) if "".join(row).strip()}
             kept, batch = filled, [_fit(row, width, sheet, n) for n, row in filled.items()]
-        require_within("cells", (len(numbers) + len(batch)) * width, sheet.source)
         numbers.extend(kept)
         for column, cleaned, cells in zip(columns, known, zip(*batch, strict=True), strict=False):
             column.extend(cleaned.of(cells))

@@ -10,7 +10,7 @@ from itertools import pairwise
 
 _WESTERN = (
     *("àâçéèêëîïôœùûü", "áéíñóúü", "áàâãçéêíóôõú", "äöüßé", "àèéìòù", "åäöæøé"),
-    *("àçèéíïòóúü", "áðéíóúýþæö", "äöõüšž"),
+    *("àçèéíïòóúü", "áðéíóúæö", "äöõüšž"),
 )
 _CENTRAL = ("ąćęłńóśźż", "áäčďéěíĺľňóôřšťúůýž", "áéíóöőúüű", "ăâîşţ", "čćđšž")
 _CYRILLIC = "".join(map(chr, range(0x430, 0x460))) + "ґ"
@@ -28,8 +28,8 @@ CODE_PAGES = {
 }
 _WORD = re.compile(rb"[A-Za-z]{0,30}[\x80-\xff][A-Za-z\x80-\xff]{0,30}")
 _ACCENT_IN_UTF8 = re.compile(rb"\xc3[\x80-\xbf]")
-_MOST_WORDS, _LEAST_FIT = 2000, 0.5
-_CLEARLY_BETTER = 0.15  # than Windows-1252, where several languages often share a file
+_MOST_WORDS, _LEAST_FIT = 2000, 0.6
+_CLEARLY_BETTER = 0.08  # than Windows-1252, where several languages often share a file
 
 
 def likeliest(content: bytes) -> str | None:
@@ -73,7 +73,7 @@ def _is_natural(word: str, is_latin: bool) -> bool:
     """Not with a capital after a small letter, nor in another script than the code page's."""
     for part in re.findall(r"[^\W\d_]+", word):
         plain = sum(map(str.isascii, part))
-        if is_latin and len(part) > 2 and not plain:
+        if is_latin and len(part) > 2 and 4 * plain < len(part):
             return False
         if not is_latin and 0 < plain < len(part):
             return False

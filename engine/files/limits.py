@@ -2,6 +2,7 @@
 
 from engine.errors import InputError
 
+MAX_CHARACTERS = 2_000_000  # of a scenario or a script
 MOST = {
     "bytes": 2_000_000_000,
     "unpacked bytes": 2_000_000_000,

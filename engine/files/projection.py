@@ -9,17 +9,18 @@ from numpy.typing import NDArray
 
 from engine.errors import InputError
 
-# A definition can name a file or an address to fetch. Its own `@null` and `epsg:` codes do not.
-_NAMES_A_FILE = re.compile(
-    r"\b(grids|nadgrids|geoidgrids|file|model|init)\s*=\s*(?!@null\b|epsg:\d)"
-    r"|PARAMETERFILE|PROJ4_GRIDS|^\s*\{",
+# A definition can name files, or addresses to fetch.
+_FILES = re.compile(
+    r"(?:grids|file|model|init)\s*=\s*(\"*[^\s\"]*)|(?:PROJ4_GRIDS\"|PARAMETERFILE[\[(][^,]*),([^\])]*)",
     re.IGNORECASE,
 )
+_BUILT_IN = re.compile(r"\s*\"?(epsg:\d+|@?\w+(\.(gsb|dat|gtx|tif))?)\"?\s*", re.IGNORECASE)
 _ANTARCTIC = -60
 
 
 def check_system(definition: str, source: str) -> None:
-    if _NAMES_A_FILE.search(definition):
+    named = (name for names in _FILES.findall(definition) for name in "".join(names).split(","))
+    if definition.lstrip().startswith("{") or not all(map(_BUILT_IN.fullmatch, named)):
         raise InputError(
             f"{source}: its coordinate system refers to another file, which SIMID does not open. "
             "Export it in WGS 84."

@@ -123,7 +123,7 @@ def read_table_of(
             refusal = error
     for sheet in sheets:
         for number, row in enumerate(sheet.top()):
-            if _overlap(row, ids) > 0.5 and sum(cell in ids for cell in row) > 1:
+            if _overlap(row, ids) >= 0.5 and sum(cell in ids for cell in row) > 1:
                 found.append((_turned(sheet, number, ids), id_column.called(_TURNED_ID)))
     if not found:
         raise refusal or InputError(f"{path.name} is empty.")

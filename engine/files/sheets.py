@@ -32,6 +32,7 @@ class Sheet:
     usual_mark: str | None = None
     notes: list[str] = field(default_factory=list)
     is_spaced: bool = False
+    lines: int = 0  # of a text, which are at least as many as its rows
 
     def top(self, count: int = 30) -> list[list[str]]:
         """The first rows, or none if this is no way to read the file."""
@@ -52,8 +53,7 @@ def open_sheets(path: Path) -> list[Sheet]:
                 raise InputError(f"{path.name} must hold one table, and holds {held}. Unzip it.")
             return open_sheets(tables[0])
     text, notes = read_text(path)
-    require_within("rows", text.count("\n"), path.name)
-    require_within("cells", max(map(text.count, _SEPARATORS.strip(" "))), path.name)
+    require_within("rows", lines := text.count("\n"), path.name)
     declared = re.match(r'"?sep=(.)"?\n', text)
     if declared:
         text = text[declared.end() - 1 :]  # its line stays, blank, so that row numbers hold
@@ -64,6 +64,7 @@ def open_sheets(path: Path) -> list[Sheet]:
             _USUAL_MARK.get(mark),
             notes,
             mark == " ",
+            lines,
         )
         for mark in (declared[1] if declared else _SEPARATORS)
         if declared or mark == "," or mark in text[:100_000]

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from engine.errors import InputError
 from engine.files.code_pages import CODE_PAGES, likeliest
-from engine.files.limits import require_within
+from engine.files.limits import MAX_CHARACTERS, require_within
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # starts like UTF-16's mark, so it goes first
@@ -26,6 +26,15 @@ def read_bytes(path: Path) -> bytes:
         raise InputError(f"{path}: there is no such file. Check the path.") from None
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}. Check the path.") from None
+
+
+def read_short_text(path: Path) -> tuple[str, list[str]]:
+    """Of a scenario or a script, which is refused unread if it is far too long to be one."""
+    if path.is_file() and path.stat().st_size > 4 * MAX_CHARACTERS + 4:
+        raise InputError(
+            f"{path.name} is too long: over {MAX_CHARACTERS:,} characters. Check the file."
+        )
+    return read_text(path)
 
 
 def read_text(path: Path) -> tuple[str, list[str]]:

@@ -16,7 +16,7 @@ from pydantic import (
 
 from engine.draws import Draw, derive, uniform
 from engine.errors import InputError, Problem
-from engine.files.text import read_text
+from engine.files.text import read_short_text
 from engine.scenario.calendar import Moment
 from engine.scenario.compartments.section import Compartments, Travel
 from engine.scenario.disease import Disease
@@ -144,7 +144,7 @@ class Scenario(Section):
     def read(cls, path: str | os.PathLike[str]) -> "Scenario":
         """Read a YAML or JSON file. Its `population` becomes a path that works from anywhere."""
         path = Path(path)
-        text, _ = read_text(path)
+        text, _ = read_short_text(path)
         try:
             scenario = cls.from_dict(parse_yaml(text))
         except InputError as error:

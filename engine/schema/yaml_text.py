@@ -7,10 +7,7 @@ from typing import Any
 import yaml
 
 from engine.errors import InputError
-from engine.files.limits import require_within
-
-MAX_CHARACTERS = 2_000_000
-
+from engine.files.limits import MAX_CHARACTERS, require_within
 
 # What Word makes of "text", 'text' and a list's dash.
 _CURLY = re.compile(r"(?:[“„]([^“”\n]*)[”“]|‘([^‘\n]*?)’)(?= *(?:[,\]}:#\n\0]))")

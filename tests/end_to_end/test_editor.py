@@ -94,3 +94,22 @@ def test_a_failed_run_shows_its_reason_on_the_draft(sign_in, server):
     page.goto("/" + server.run(scenario_values({"transmission": {"r0": 80}}, population="town")))
     expect(page.get_by_role("alert")).to_contain_text("An R0 of 80 cannot be reached")
     expect(page.get_by_label("Value")).to_have_value("80")
+
+
+def test_a_block_from_a_spreadsheet_is_pasted_into_the_age_table(sign_in):
+    (page := sign_in()).goto("/simulations/new/?region=town")
+    paste = """(cell, text) => {
+        const clipboardData = new DataTransfer();
+        clipboardData.setData("text/plain", text);
+        cell.dispatchEvent(new ClipboardEvent("paste", { clipboardData, bubbles: true }));
+    }"""
+    rows = [f"{10 * n}-{10 * n + 9}\t{n},5%" for n in range(9)] + ["90+\t40"]
+    page.get_by_label("From age, band 1", exact=True).evaluate(
+        paste, "\r\n".join(["Age\tImmune", *rows, ""])
+    )
+    page.get_by_label("Latency, band 9").evaluate(paste, "1\n2\n3")
+    expect(page.locator("#pasted")).to_contain_text("does not fit")
+    page.get_by_role("button", name="Save", exact=True).click()
+    expect(page.get_by_role("status")).to_contain_text("Draft saved")
+    expect(page.get_by_label("From age, band 10")).to_have_value("90")
+    expect(page.get_by_label("Natural immunity, band 9")).to_have_value("8.5")

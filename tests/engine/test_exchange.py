@@ -101,8 +101,8 @@ def test_unusual_ids_are_still_people():
 
 
 def test_a_total_is_not_a_person():
-    with pytest.raises(InputError, match=r"people\.csv, row 4: 'Total' is not a person"):
-        network([(1, 2)], [(1, 30), (2, 5), ("Total", 35)])
+    couple = network([(1, 2)], [(1, 30), (2, 5), ("Total", 35)])
+    assert (len(couple), couple.notes) == (2, ("people.csv: totals were left out (row 4).",))
 
 
 def test_the_public_networks(public_data):

@@ -22,7 +22,7 @@ def reduce(**keys):
         ({"layers": {"\ud800": {}}}, "layers"),
         ({"\ud800": 1}, "not known"),
         ({"replicats": 3}, "replicats: This key is not known. Did you mean 'replicates'"),
-        ({"start_date": "01/02/2027"}, "start_date: Enter a date as year-month-day"),
+        ({"start_date": "01/02/2027"}, "start_date: This can be 2 January 2027 or 1 February"),
         ({"model": "agent"}, "model: Enter 'network'"),
         ({"version": 2, "new_key": 1}, "version: This is from a newer SIMID"),
         ({"name": "a\0b"}, "name: Enter one line"),

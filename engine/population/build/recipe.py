@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Annotated, Any
 
 from engine.errors import InputError, Problem, suggestion
-from engine.files.text import read_text
+from engine.files.text import read_short_text
 from engine.population.build.degrees import Degrees
 from engine.schema.section import Section
 from engine.schema.values import Number, Share
@@ -57,7 +57,7 @@ def read_recipe(given: Any) -> Recipe:
     elif str(given) in NAMED_RECIPES or not Path(given).suffix:
         changes = {"base": given}
     else:
-        text, _ = read_text(Path(given))
+        text, _ = read_short_text(Path(given))
         try:
             return read_recipe(recipe_changes(text))
         except InputError as error:

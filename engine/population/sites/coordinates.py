@@ -1,52 +1,23 @@
 """A site's two coordinates, and where they put it on the map."""
 
-import re
-from dataclasses import replace
-
 import numpy as np
 import pyproj
 from numpy.typing import NDArray
 
 from engine.errors import InputError
+from engine.files.coordinates import SEXAGESIMAL, coordinates
 from engine.files.table import Column, Table, plain_name
 
 _FARTHEST = 1e9
-_PART = r"(\d+(?:[.,]\d+)?)"
-_SEXAGESIMAL = re.compile(
-    rf"([-−+]?)(\d+)\s*[:°º]\s*{_PART}\s*(?:[:'’\u2032]\s*(?:{_PART}\s*[\"”\u2033]?)?)?\s*([NSEW]?)",
-    re.IGNORECASE | re.ASCII,
-)
-
-
-def coordinates(table: Table, column: Column) -> NDArray[np.float64]:
-    """Decimal, or degrees, minutes and seconds such as -16:19:41."""
-    cells, degrees = table.texts(column), {}
-    for row, cell in enumerate(cells):
-        if match := _SEXAGESIMAL.fullmatch(cell):
-            whole, minutes, seconds = (
-                float((n or "0").replace(",", ".")) for n in match.groups()[1:4]
-            )
-            if max(minutes, seconds) > 60:
-                raise table.error(
-                    row, column, f"'{cell}' has over 60 minutes or seconds. Correct it."
-                )
-            is_negative = match[1] in ("-", "−") or match[5].upper() in ("S", "W")
-            degrees[row] = (whole + minutes / 60 + seconds / 3600) * (-1 if is_negative else 1)
-    decimals = ["0" if row in degrees else cell for row, cell in enumerate(cells)]
-    alone = replace(table, headings=[table.heading(column)], columns=[decimals])
-    # Even between semicolons, the mark in 43.653 is no thousands separator.
-    values = replace(alone, usual_mark=".").numbers(column, -_FARTHEST, _FARTHEST)
-    values[list(degrees)] = list(degrees.values())
-    return values
 
 
 def located(
     table: Table, first: Column, second: Column, crs: str | None
 ) -> tuple[NDArray[np.float64], bool]:
     """(sites, 2) with east first, and whether that is longitude and latitude."""
-    points = np.column_stack([coordinates(table, first), coordinates(table, second)])
+    points = np.column_stack([coordinates(table, each, _FARTHEST) for each in (first, second)])
     names = [plain_name(table.heading(each)) for each in (first, second)]
-    is_sexagesimal = any(map(_SEXAGESIMAL.fullmatch, table.texts(first)))
+    is_sexagesimal = any(map(SEXAGESIMAL.fullmatch, table.texts(first)))
     says_degrees = is_sexagesimal or any(name.startswith(("lat", "lon", "lng")) for name in names)
     if says_degrees and np.abs(points).max() > 360:
         # EpiGrass's own Rio has metres, east first, under the headings lat and long.

@@ -12,6 +12,7 @@ from engine.errors import InputError, listing
 from engine.files.numbers import parse_number
 from engine.files.reading import headed_table, headless_table
 from engine.files.sheets import open_sheets
+from engine.files.spelling import respellings
 from engine.files.table import Column, Table
 from engine.population.parts import Links
 
@@ -41,7 +42,7 @@ def sites_table(path: Path) -> tuple[Table, list[Column]]:
     _note_guesses(table, _SITES[2:], columns[2:])
     if not 0 < len(table) <= MOST_SITES:
         raise InputError(f"{table.source} has {len(table):,} sites. Give 1 to {MOST_SITES:,}.")
-    return _with_whole_ids(table, columns[4:]), columns
+    return _with_whole_ids(table, columns[4]), columns
 
 
 def _in_order(
@@ -67,14 +68,12 @@ def _note_guesses(table: Table, expected: Sequence[Column], taken: Sequence[Colu
         table.notes.append(f"{table.source}: going by their order, SIMID read {listing(guesses)}.")
 
 
-def _with_whole_ids(table: Table, columns: Sequence[Column]) -> Table:
+def _with_whole_ids(table: Table, column: Column) -> Table:
     """A program that takes ids for numbers saves every one like 7.0."""
-    cells = list(table.columns)
-    for column in columns:
-        if all(re.fullmatch(r"\d+\.0", cell) for cell in table.texts(column, "")):
-            at = table.headings.index(table.heading(column))
-            cells[at] = [cell.removesuffix(".0") for cell in cells[at]]
-    return replace(table, columns=cells)
+    ids = table.texts(column, "")
+    if not all(re.fullmatch(r"\d+\.0", cell) for cell in ids):
+        return table
+    return table.respelt({cell.removesuffix(".0") for cell in ids}, column)
 
 
 def extra_columns(table: Table, used: list[Column]) -> dict[str, NDArray[np.float64]]:
@@ -104,11 +103,11 @@ def read_links(path: Path, ids: list[str], names: list[str], notes: list[str]) -
         each for each in (_CODES, _by_position(table)[5:7] * bool(ordered), first) if len(each) == 2
     ]
     pairs = [each for each in pairs if all(map(table.has, each))] or [first]
-    table = _with_whole_ids(table, [column for pair in pairs for column in pair])
     ends = max(pairs, key=lambda pair: _matches(table, pair, number_of))
     _note_guesses(table, _LINKS, [*ends, flow, returning, distance])
     if not _matches(table, ends, number_of) and len(set(names)) == len(names):
         number_of = {name: number for number, name in enumerate(names)}
+    table = table.respelt(number_of, *ends)
     source, target = (_numbers(table, end, number_of) for end in ends)
     there, back = table.numbers(flow, 0, 1e9), table.numbers(returning, 0, 1e9, default=0)
     lengths = table.numbers(distance, 0, 1e9, default=np.nan)
@@ -123,7 +122,8 @@ def read_links(path: Path, ids: list[str], names: list[str], notes: list[str]) -
 
 
 def _matches(table: Table, pair: Sequence[Column], number_of: dict[str, int]) -> int:
-    return sum(cell in number_of for column in pair for cell in table.texts(column, ""))
+    cells = {cell for column in pair for cell in table.texts(column, "")}
+    return len(cells & number_of.keys()) + len(respellings(cells, number_of))
 
 
 def _numbers(table: Table, column: Column, number_of: dict[str, int]) -> NDArray[np.int32]:

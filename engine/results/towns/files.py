@@ -60,7 +60,8 @@ def write_links(results: Results, path: Path) -> None:
         ids = np.array(list(map(inert, results.population.areas.id.tolist())))
         links = results.scenario.travel.links_in(results.population)
         cells = (each.tolist() for each in (ids[links.source], ids[links.target], *links[2:]))
-        write_csv(path, links._fields, zip(*cells, strict=True))
+        if len(links.source):
+            write_csv(path, links._fields, zip(*cells, strict=True))
 
 
 def write_travellers(results: Results, path: Path) -> None:

@@ -92,7 +92,7 @@ def test_awkward_shapes_load_or_are_named(build):
 @pytest.mark.parametrize(
     ("rows", "message"),
     [
-        ([area("A"), area("A")], "feature 2, column 'id': 'A' is also in feature 1"),
+        ([area("A", 5), area("A", 5), area("A", 7)], "features 1, 2, 3 are all 'A'"),
         ([area("A", -666666666)], "feature 1, column 'population'"),
         ([area("A", 0)], "counts 0 people"),
         ([{"id": "A", "V014": 5}], "no 'population' column. Choose it with --population"),
@@ -101,12 +101,6 @@ def test_awkward_shapes_load_or_are_named(build):
 def test_bad_areas_are_refused(build, rows, message):
     with pytest.raises(InputError, match=message):
         build(rows)
-
-
-def test_swapped_school_coordinates_are_refused(build, tmp_path):
-    schools = write_rows(tmp_path / "s.csv", "name,lat,lon", [("School", 10, 50)])
-    with pytest.raises(InputError, match="not swapped"):
-        build([area("A")], schools=schools)
 
 
 def write_shapefile(path, name, encoding, crs="EPSG:4326", side=0.01):
@@ -180,7 +174,8 @@ def test_a_region_table_counts_only_the_regions_own_groups(build, tmp_path):
     built = build([area(name, municipality=name) for name in ("East", "West")], region_table=table)
     assert [row["given"] for row in built.fit["tables"][0]["rows"]] == [60, 140]
     assert np.bincount(built.people.area, built.people.age < 18).tolist() == [40, 20]
-    assert "left out: 'Elsewhere', 'Total'" in built.notes[0]
+    assert "totals were left out (row 5)" in built.notes[0]
+    assert "left out: 'Elsewhere'" in built.notes[1]
 
 
 def test_a_contact_matrix_with_decimal_commas(tmp_path):

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 import shapely
 
-from engine import build_population
+from engine import InputError, build_population
+from engine.population.build.inputs.flows import read_contact_matrix
 from engine.population.build.inputs.gathering import Choices, gather
 from tests.engine.building.looking import assert_matches_census, gap_in, homes_of
 
@@ -105,3 +106,49 @@ def test_the_metropolitan_areas_files_are_read(public_data):
     inputs = gather(choices)
     assert (inputs.census.people.sum(), len(inputs.stations)) == (6_202_225, 106)
     assert inputs.contact_matrix.first_ages.tolist() == list(range(0, 90, 5))
+
+
+def test_the_other_boundaries_load_to_their_totals(public_data):
+    for path, columns, expected in [
+        ("peel/peel_bound.geojson", {}, (3, 1_451_022)),
+        ("ny8/NY8_bna_utm18.gpkg", {"population_column": "POP8"}, (281, 1_057_673)),
+        (
+            "epigrass/current/rio/riozonas_LatLong.shp",
+            {"id_column": "ZONA_TRAFE", "population_column": "POP96"},
+            (343, 5_541_539),
+        ),
+    ]:
+        census = gather(Choices(areas=public_data / path, **columns)).census
+        assert (len(census.id), census.people.sum()) == expected
+
+
+def test_torontos_workbook_asks_which_year(public_data):
+    [workbook] = (public_data / "toronto").glob("wellbeing*")
+    files = {
+        "areas": workbook.with_name("Neighbourhoods.shp"),
+        "counts": workbook,
+        "id_column": "FIELD_5",
+    }
+    with pytest.raises(InputError, match="choose 'Pop2011' or 'Pop2016'"):
+        gather(Choices(**files))
+    assert gather(Choices(**files, population_column="Pop2016")).census.people.sum() == 2_731_571
+
+
+def test_files_that_cannot_be_used_are_told_why(public_data):
+    areas = public_data / "peel" / "peel_bound.geojson"
+    for role, pattern, why in [
+        ("region_table", "peel/Demographics.txt", "has no header"),
+        ("region_table", "contact_matrices/*age_distribution_*", "has no header"),
+        ("transit", "toronto/ttc_routes.geojson", "it is a line"),
+    ]:
+        for path in [*public_data.glob(pattern)] or ["missing"]:
+            with pytest.raises(InputError, match=why):
+                gather(Choices(areas=areas, **{role: path}))
+
+
+def test_every_contact_matrix_loads(public_data):
+    paths = sorted(public_data.glob("contact_matrices/*_[FM]_*"))
+    matrices = [read_contact_matrix(path, []).contacts for path in paths]
+    assert [each.shape for each in matrices] == [(18, 18)] * 5
+    overall = matrices[-1].sum(axis=1)
+    assert (overall.min(), overall.max()) == pytest.approx((5.23, 20.71), abs=0.005)

@@ -180,7 +180,7 @@ def test_columns_go_by_order_only_where_no_heading_says_otherwise(tmp_path):
 
     ordered = read("x,y,cidade,habitantes,codigo,rain", 0, 0, "A", 5, "7.0", "n/a")
     assert (ordered.areas.id.tolist(), len(ordered)) == (["7"], 5)
-    assert "'habitantes' as population" in ordered.notes[-1]
+    assert "'habitantes' as population" in " ".join(ordered.notes)
     with pytest.raises(InputError, match="no 'id' column"):
         read("codigo,habitantes,cidade,y,x", 7, 5, "A", 0, 0)
     links = write_rows(

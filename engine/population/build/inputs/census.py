@@ -1,6 +1,5 @@
 """The areas of a region, with their counts."""
 
-from collections import defaultdict
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
@@ -15,6 +14,7 @@ from engine.files.geometry import Features, read_boundaries
 from engine.files.reading import read_table, read_table_of
 from engine.files.table import Column, Table, plain_name
 from engine.population.build.inputs.demography import Demography, read_demography
+from engine.population.build.inputs.split_areas import merged
 from engine.population.parts import MAX_PEOPLE
 
 _AREA_IDS = ("area id", "area code", "geoid", "ctuid", "dauid", "areakey", "tract", "area", "code")
@@ -72,7 +72,6 @@ class AreaFiles:
         self.columns, features = columns, read_boundaries(areas, crs, layer=layer)
         self.shapes, self.boundaries = features.shapes, features.table
         self.counts: Table | None = None
-        self._unsettled: dict[str, str] = {}  # by heading: an area whose features disagree on it
         self.unmatched, self._is_joined = Unmatched([], {}), False
         self._groups = self._keep_within(read_boundaries(within)) if within else None
 
@@ -110,13 +109,6 @@ class AreaFiles:
         self._report_unmatched(notes)
         columns, ids = self.columns, self._ids()
         counted = self._holder(columns.population)
-        if counted is self.boundaries and (
-            doubt := self._unsettled.get(counted.heading(columns.population))
-        ):
-            raise InputError(
-                f"{counted.source}: the features of {doubt} have different populations. Give each "
-                "the whole area's, or give each its own id."
-            )
         people = counted.numbers(columns.population, 0, MAX_PEOPLE, whole=True).astype(np.int64)
         if not 0 < people.sum() <= MAX_PEOPLE:
             raise InputError(
@@ -155,33 +147,16 @@ class AreaFiles:
     def _ids(self) -> list[str]:
         column, headings = self.columns.id, self.boundaries.headings
         is_elsewhere = not column.among(headings) and USUAL.id.among(headings) and self._is_joined
-        self._merge_parts(self.boundaries.texts(column := USUAL.id if is_elsewhere else column))
-        return self.boundaries.ids(column)
-
-    def _merge_parts(self, ids: list[str]) -> None:
-        """An area in several features is one area. What they disagree on is taken as not given."""
-        parts: dict[str, list[int]] = defaultdict(list)
-        for row, code in enumerate(ids):
-            parts[code].append(row)
-        if not (split := [code for code, rows in parts.items() if len(rows) > 1]):
-            return
-        firsts, table = [rows[0] for rows in parts.values()], self.boundaries
-        self.boundaries, shapes = table.rows(firsts), self.shapes[firsts]
-        for position, (code, rows) in enumerate(parts.items()):
-            if len(rows) == 1:
-                continue
-            whole = shapely.union_all(self.shapes[rows])
-            shapes[position] = shapely.MultiPolygon(list(shapely.get_parts(whole)))
-            for number, cells in enumerate(table.columns):
-                given = {cells[row] for row in rows} - {""}
-                self.boundaries.columns[number][position] = min(given) if len(given) == 1 else ""
-                if len(given) > 1:
-                    self._unsettled.setdefault(table.headings[number], f"'{code}'")
-        self.shapes, self._groups = shapes, self._groups and [self._groups[row] for row in firsts]
-        told = listing([f"'{code}'" for code in split], 4)
-        table.notes.append(
-            f"{table.source}: features that share an id are one area, counted once: {told}."
+        column, counted = USUAL.id if is_elsewhere else column, self.columns.population
+        self.boundaries, self.shapes, kept = merged(
+            self.boundaries,
+            self.shapes,
+            self.boundaries.texts(column),
+            counted if len(counted.among(headings)) == 1 else None,
+            [column, self.columns.name, self.columns.group],
         )
+        self._groups = self._groups and [self._groups[row] for row in kept]
+        return self.boundaries.ids(column)
 
     def _holder(self, column: Column) -> Table:
         in_boundaries = column.among(self.boundaries.headings)
