@@ -41,7 +41,8 @@ def _growth(
     time, memory = (large - tiny) / (small - tiny)
     return Row(
         f"{what}, from {usual:,} to {10 * usual:,} {unit}",
-        f"{time:.1f} times the time and {memory:.1f} times the memory: {large[0]:.1f} s, {large[1]:,.0f} MB",
+        f"{time:.1f} times the time and {memory:.1f} times the memory: "
+        f"{large[0]:.1f} s, {large[1]:,.0f} MB",
         "about 10 times, at most 15",
         max(time, memory) <= 15,
     ), large[0]

@@ -4,6 +4,7 @@ import re
 from array import array
 from collections.abc import Iterable, Iterator
 from itertools import islice
+from operator import itemgetter
 
 from engine.errors import InputError, listing
 from engine.files.limits import require_within
@@ -49,7 +50,7 @@ def table_under(sheet: Sheet, headings: list[str], rows: Iterable[Row], first: i
     numbers, notes, known = array("i"), list(sheet.notes), [_Cleaned() for _ in headings]
     for start, batch in _batches(iter(rows), first, sheet.source, notes):
         kept: Iterable[int] = range(start, start + len(batch))
-        if set(map(len, batch)) != {width} or not all(map(str.strip, map("".join, batch))):
+        if set(map(len, batch)) != {width} or not all(map(str.strip, map(itemgetter(0), batch))):
             filled = {n: row for n, row in enumerate(batch, start) if "".join(row).strip()}
             kept, batch = filled, [_fit(row, width, sheet, n) for n, row in filled.items()]
         numbers.extend(kept)
@@ -63,7 +64,7 @@ def without_totals(table: Table) -> Table:
     totals = sorted(
         row
         for position, cells in enumerate(table.columns[:5])
-        if not _TOTALS.isdisjoint(cells)
+        if "total" in "".join(cells).lower()
         for row, cell in enumerate(cells)
         if cell in _TOTALS and not any(before[row] for before in table.columns[:position])
     )

@@ -84,6 +84,8 @@ def _is_natural(word: str, is_latin: bool) -> bool:
 
 def _is_a_likely_sign(word: str, position: int) -> bool:
     sign, before, after = word[position], word[:position][-1:], word[position + 1 :][:1]
+    if any(not (each.isascii() or each.isalpha()) for each in before + after):
+        return False
     if sign in "’–—\N{ACUTE ACCENT}\N{NO-BREAK SPACE}":
         return True
     if sign in "‘“«¿¡":

@@ -11,6 +11,7 @@ import numpy as np
 import pyogrio.errors
 import pyogrio.raw
 import shapely
+import shapely.geometry
 from numpy.typing import NDArray
 
 from engine.errors import InputError, listing, suggestion
@@ -114,16 +115,25 @@ _UNREADABLE = (
 def _from_geojson(path: Path) -> Content:
     text, notes = read_text(path)
     require_within("vertices", text.count("["), path.name)
-    content = json.loads(text)
+    content = json.loads(text, object_hook=_as_shape)
     features = content["features"] if content["type"] == "FeatureCollection" else [content]
     rows = [{"id": each["id"]} if "id" in each else {} for each in features]
     for row, feature in zip(rows, features, strict=True):
         row.update(feature.get("properties") or {})
-    geometry = np.array(
-        [each["geometry"] and json.dumps(each["geometry"]) for each in features], object
-    )
+    shapes = np.array([each["geometry"] for each in features], object)
+    shapes[~shapely.is_geometry(shapes)] = None
     system = ((content.get("crs") or {}).get("properties") or {}).get("name")
-    return _columns(rows), shapely.from_geojson(geometry, on_invalid="ignore"), system, notes
+    return _columns(rows), shapes, system, notes
+
+
+def _as_shape(found: dict[str, Any]) -> Any:
+    """As soon as it is read, since lists of numbers take many times the memory."""
+    try:
+        if found.get("type") == "GeometryCollection":
+            return shapely.GeometryCollection(list(found["geometries"]))
+        return shapely.geometry.shape(found) if "coordinates" in found else found
+    except _UNREADABLE:
+        return found
 
 
 def _from_kml(path: Path) -> Content:

@@ -20,6 +20,8 @@ def letters(name: str) -> str:
 
 def loosely(name: str) -> str:
     """An id as a spreadsheet leaves it, without its padding, or a name's letters."""
+    if name.isdecimal():
+        return f"{name.lstrip('0')}."
     if grouped := _GROUPED.fullmatch(name):
         name = name.replace(grouped[1], "")
     if re.fullmatch(r"\d+([.,]\d+)?", name):
@@ -35,16 +37,16 @@ def respellings(cells: Iterable[str], known: Collection[str]) -> dict[str, str]:
     So not if two ids fit it, if two cells fit the id, or if the id is also there as it is.
     """
     distinct, found = set(cells) - {""}, {}
-    if distinct.issubset(known):
-        return {}
     for key in (loosely, _without_brackets):
+        if all(cell in known or cell in found for cell in distinct):
+            break
         ids, spellings = defaultdict(list), defaultdict(list)
         for groups, names in ((ids, known), (spellings, distinct)):
             for name in names:
                 groups[key(name)].append(name)
         for alike, (cell, *others) in spellings.items():
             if alike and not others and len(ids[alike]) == 1 and cell not in known:
-                found[cell] = ids[alike][0]
+                found.setdefault(cell, ids[alike][0])
     return found
 
 

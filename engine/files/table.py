@@ -14,7 +14,16 @@ from engine.errors import InputError, listing, suggestion
 from engine.files.numbers import decimal_mark, is_ambiguous, parse_number
 from engine.files.spelling import respellings
 
-_WITHHELD = re.compile(r"|x|f|sp|#?n/?a|n/d|null|[-–.*…]+|-(\d)\1{5,}(\.0)?", re.IGNORECASE)
+_WITHHELD = re.compile(
+    r"|x|f|sp|#?n/?a|n/d|null|[-–.*…]+|(-(\d)\2{5,}|-9{3,})(\.0)?", re.IGNORECASE
+)
+
+
+def _is_withheld(cell: str, low: float) -> bool:
+    """Where numbers can be so low, -9999 is one."""
+    if not _WITHHELD.fullmatch(cell):
+        return False
+    return (number := parse_number(cell, ".")) is None or number < low
 
 
 def plain_name(heading: str) -> str:
@@ -153,7 +162,7 @@ class Table:
             return np.full(len(self), default, np.float64)
         cells = self.texts(column, None if default is None else "")
         distinct = dict.fromkeys(cells, math.nan if default is None else default)
-        given = [cell for cell in distinct if not _WITHHELD.fullmatch(cell)]
+        given = [cell for cell in distinct if not _is_withheld(cell, low)]
         if withheld := set(distinct).difference(given, [""]):
             self._tell_of_missing(column, withheld, is_needed=default is None)
         mark = decimal_mark(given)

@@ -14,6 +14,8 @@ _IN_A_WORD = 8  # letters
 
 def categories(cells: list[str]) -> tuple[list[str], NDArray[np.int32]]:
     """The distinct cells with 2 before 10, and each cell's place among them. An empty has none."""
+    if cells and cells[0] is cells[-1] and cells.count(cells[0]) == len(cells):
+        return list(filter(None, cells[:1])), np.full(len(cells), 0 if cells[0] else NONE, np.int32)
     if len(cells) > 1000 and len(set(cells[:1000])) > 100 and _are_short(cells):
         return _by_sorting(cells)
     as_met: dict[str, int] = defaultdict(count().__next__)

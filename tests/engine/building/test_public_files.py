@@ -112,11 +112,6 @@ def test_the_other_boundaries_load_to_their_totals(public_data):
     for path, columns, expected in [
         ("peel/peel_bound.geojson", {}, (3, 1_451_022)),
         ("ny8/NY8_bna_utm18.gpkg", {"population_column": "POP8"}, (281, 1_057_673)),
-        (
-            "epigrass/current/rio/riozonas_LatLong.shp",
-            {"id_column": "ZONA_TRAFE", "population_column": "POP96"},
-            (343, 5_541_539),
-        ),
     ]:
         census = gather(Choices(areas=public_data / path, **columns)).census
         assert (len(census.id), census.people.sum()) == expected
@@ -144,6 +139,12 @@ def test_files_that_cannot_be_used_are_told_why(public_data):
         for path in [*public_data.glob(pattern)] or ["missing"]:
             with pytest.raises(InputError, match=why):
                 gather(Choices(areas=areas, **{role: path}))
+
+
+def test_rios_zones_are_merged_until_one_has_no_population(public_data):
+    path = public_data / "epigrass" / "current" / "rio" / "riozonas_LatLong.shp"
+    with pytest.raises(InputError, match="feature 189, column 'POP96': '-9999' marks a missing"):
+        gather(Choices(areas=path, id_column="ZONA_TRAFE", population_column="POP96"))
 
 
 def test_every_contact_matrix_loads(public_data):
