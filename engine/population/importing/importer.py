@@ -154,7 +154,8 @@ def _simple(edges: Edges, network: formats.Network, notes: list[str]) -> Edges:
     low = np.minimum(edges.source, edges.target).astype(np.int64)
     high = np.maximum(edges.source, edges.target).astype(np.int64)
     pair = low << 35 | high << 7 | edges.layer
-    _, first, which = np.unique(pair, return_index=True, return_inverse=True)
+    pairs, which = np.unique(pair, return_inverse=True)  # its return_index needs a slower sort
+    np.minimum.at(first := np.full(len(pairs), len(pair)), which, np.arange(len(pair)))
     weight, earlier = edges.weight[first], first[which]
     loops = int((low == high).sum())
     keep = low[first] != high[first]

@@ -16,8 +16,8 @@ def categories(cells: list[str]) -> tuple[list[str], NDArray[np.int32]]:
     """The distinct cells with 2 before 10, and each cell's place among them. An empty has none."""
     if cells and cells[0] is cells[-1] and cells.count(cells[0]) == len(cells):
         return list(filter(None, cells[:1])), np.full(len(cells), 0 if cells[0] else NONE, np.int32)
-    if len(cells) > 1000 and len(set(cells[:1000])) > 100 and _are_short(cells):
-        return _by_sorting(cells)
+    if len(set(cells[:1000])) > 100 and (words := _as_words(cells)) is not None:
+        return _by_sorting(words)
     as_met: dict[str, int] = defaultdict(count().__next__)
     numbers = np.fromiter(map(as_met.__getitem__, cells), np.int32, len(cells))
     names = sorted(sorted(filter(None, as_met)), key=len)
@@ -29,15 +29,23 @@ def positions(cells: list[str], names: Sequence[str]) -> NDArray[np.int32]:
     return np.fromiter(map(position.get, cells, repeat(NONE)), np.int32, len(cells))
 
 
-def _are_short(cells: list[str]) -> bool:
-    text = "".join(cells)
-    return text.isascii() and "\0" not in text and max(map(len, cells)) <= _IN_A_WORD and all(cells)
+def _as_words(cells: list[str]) -> NDArray[np.uint64] | None:
+    """Each cell's letters as one number, which orders them as wanted. None if some do not fit."""
+    text = "\0" * _IN_A_WORD + "\0".join(cells) + "\0"
+    if not text.isascii():
+        return None
+    letters = np.frombuffer(text.encode(), np.uint8)
+    ends = np.flatnonzero(letters[_IN_A_WORD:] == 0)
+    lengths = np.diff(ends, prepend=-1) - 1
+    if len(ends) != len(cells) or not 0 < lengths.min() <= lengths.max() <= _IN_A_WORD:
+        return None
+    ending_at = np.ndarray(len(letters) - _IN_A_WORD, ">u8", letters, strides=(1,))
+    masks = np.array([256**length - 1 for length in range(_IN_A_WORD + 1)], np.uint64)
+    return ending_at[ends] & masks[lengths]
 
 
-def _by_sorting(cells: list[str]) -> tuple[list[str], NDArray[np.int32]]:
-    """As whole numbers, which sort several times faster than a large dictionary is searched."""
-    texts = np.array(cells, f"S{_IN_A_WORD}")
-    padding = (8 * (_IN_A_WORD - np.strings.str_len(texts))).astype(np.uint64)
-    distinct, numbers = np.unique(texts.view(">u8") >> padding, return_inverse=True)
+def _by_sorting(words: NDArray[np.uint64]) -> tuple[list[str], NDArray[np.int32]]:
+    """Which is several times faster than searching a large dictionary."""
+    distinct, numbers = np.unique(words, return_inverse=True)
     names = distinct.astype(">u8").view(f"V{_IN_A_WORD}").tolist()
     return [name.lstrip(b"\0").decode() for name in names], numbers.astype(np.int32)
