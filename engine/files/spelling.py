@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable
 
 _GROUPED = re.compile(r"\d{1,3}([,. ])\d{3}(\1\d{3})+")
 
@@ -36,18 +36,23 @@ def respellings(cells: Iterable[str], known: Collection[str]) -> dict[str, str]:
 
     So not if two ids fit it, if two cells fit the id, or if the id is also there as it is.
     """
-    distinct, found = set(cells) - {""}, {}
+    distinct = set(cells) - {""}
+    found: dict[str, str] = {}
     for key in (loosely, _without_brackets):
         if all(cell in known or cell in found for cell in distinct):
             break
-        ids, spellings = defaultdict(list), defaultdict(list)
-        for groups, names in ((ids, known), (spellings, distinct)):
-            for name in names:
-                groups[key(name)].append(name)
+        ids, spellings = _grouped(known, key), _grouped(distinct, key)
         for alike, (cell, *others) in spellings.items():
             if alike and not others and len(ids[alike]) == 1 and cell not in known:
                 found.setdefault(cell, ids[alike][0])
     return found
+
+
+def _grouped(names: Iterable[str], key: Callable[[str], str]) -> dict[str, list[str]]:
+    groups = defaultdict(list)
+    for name in names:
+        groups[key(name)].append(name)
+    return groups
 
 
 def _without_brackets(name: str) -> str:
