@@ -10,7 +10,7 @@ from matplotlib.patches import Patch
 from engine.analysis.grid import VERDICTS
 from engine.results import charts
 
-_COLOURS = ["#0b4f5c", "#fddcb8", "#f29b48", "#6fb0e2", "#dcecf8", "#eef1f2"]
+_COLOURS = ["#0b4f5c", "#fddcb8", "#f29b48", "#6fb0e2", "#dcecf8", "#c9d0d4"]
 
 
 def draw(report: dict[str, Any], path: Path) -> None:
