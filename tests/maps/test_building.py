@@ -62,11 +62,11 @@ def test_a_failed_build_leaves_nothing_and_can_be_corrected(client, queue):
         f["properties"]["id"]
         for f in json.loads((EXAMPLES / "areas.geojson").read_text())["features"]
     ]
-    counts = "id,people\n" + "".join(f"{code},50\n" for code in ids[1:]) + "1,777\n"
+    counts = "id,people\n" + "".join(f"{code},50\n" for code in ids[1:]) + "100,777\n"
     upload(client, "counts", "counts.csv", counts.encode())
     preview = client.get(REGION + "preview/").json()
     assert preview["areas_without_counts"] == ["001"]
-    assert preview["counts_without_area"] == [{"id": "1", "people": "777"}]
+    assert preview["counts_without_area"] == [{"id": "100", "people": "777"}]
 
     failed = build(client, queue)
     assert "counts.csv has no row for these areas of areas.geojson: 001" in failed["failure"]
@@ -74,7 +74,7 @@ def test_a_failed_build_leaves_nothing_and_can_be_corrected(client, queue):
     assert stored_files() == before
     assert not StoredPopulation.objects.exists()
 
-    upload(client, "counts", "counts.csv", counts.replace("\n1,", "\n001,").encode())
+    upload(client, "counts", "counts.csv", counts.replace("\n100,", "\n001,").encode())
     mended = build(client, queue)
     assert (mended["failure"], mended["population"]["people"]) == ("", 11 * 50 + 777)
 
