@@ -8,6 +8,7 @@ from operator import itemgetter
 
 from engine.errors import InputError, listing
 from engine.files.limits import require_within
+from engine.files.numbers import parse_number
 from engine.files.output import from_inert
 from engine.files.sheets import Sheet
 from engine.files.table import Table
@@ -17,9 +18,10 @@ _ROWS_AT_ONCE = 150  # few enough that the garbage collector never wakes to walk
 _MOST_KEPT = 20_000  # beyond which they are ids, and looking them up costs more than it saves
 _NOTE = re.compile(
     r"(data )?(sources?|(foot)?notes?|remarques?|symbol legend|abbreviations?|how to cite)"
-    r"(\(s\))?\s*:|[*†‡©#]+\s*\S+\s+\S+\s+\w",
+    r"(\(s\))?\s*:",
     re.IGNORECASE,
 )
+_MARKED = re.compile(r"[*†‡©#]+\s*\S+\s+\S+\s+\w")
 _TOTALS = {
     form(word) + end
     for word in ("total", "totals", "grand total", "subtotal", "sub-total", "total général")
@@ -89,7 +91,7 @@ def _batches(
 
 
 def _end_of_data(rows: list[Row]) -> int:
-    """Notes start with a word such as Source, or with a sentence after an empty row."""
+    """Notes start with a word such as Source, a mark, or a sentence after an empty row."""
     end = len(rows)
     filled = [list(filter(None, map(str.strip, row))) for row in rows]
     for position in reversed(range(1, len(rows))):
@@ -98,11 +100,28 @@ def _end_of_data(rows: list[Row]) -> int:
         words = max(len(cell.split()) for cell in cells)
         text = " ".join(cells)
         is_sentence = len(cells) <= 2 and words >= 4
-        if _NOTE.match(text) or (not filled[position - 1] and len(cells) == 1 and words >= 3):
+        # A mark that clings to a short first cell is part of a name, such as #2 Hall.
+        is_marked = _MARKED.match(text if len(cells[0].split()[0]) == 1 else cells[0])
+        if _NOTE.match(text):
+            end = position
+        elif _has_figures(rows[position], rows[:position]):
+            break
+        elif is_marked or (not filled[position - 1] and len(cells) == 1 and words >= 3):
             end = position
         elif not (is_sentence or (len(cells) == 1 and not re.fullmatch(r"[\w.-]+", text))):
             break
     return end
+
+
+def _has_figures(row: Row, above: list[Row]) -> bool:
+    """Whether it has numbers after its label, and only where a row above has them too."""
+
+    def figures(cells: Row) -> set[int]:
+        filled = [(n, cell.strip()) for n, cell in enumerate(cells) if cell.strip()]
+        return {n for n, cell in filled[1:] if parse_number(cell.replace(",", ""), ".") is not None}
+
+    own = figures(row)
+    return bool(own) and any(len(row) <= len(each) and own <= figures(each) for each in above)
 
 
 def _fit(row: Row, width: int, sheet: Sheet, number: int) -> Row:
