@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable
 
 _GROUPED = re.compile(r"\d{1,3}([,. ])\d{3}(\1\d{3})+")
+_BRACKET = re.compile(r"\s*\([^()]*\)$")
 
 
 def folded(text: str) -> str:
@@ -43,7 +44,8 @@ def respellings(cells: Iterable[str], known: Collection[str]) -> dict[str, str]:
             break
         ids, spellings = _grouped(known, key), _grouped(distinct, key)
         for alike, (cell, *others) in spellings.items():
-            if alike and not others and len(ids[alike]) == 1 and cell not in known:
+            is_alone = alike and not others and len(ids[alike]) == 1 and cell not in known
+            if is_alone and not _are_two_kinds(cell, ids[alike][0]):
                 found.setdefault(cell, ids[alike][0])
     return found
 
@@ -57,4 +59,9 @@ def _grouped(names: Iterable[str], key: Callable[[str], str]) -> dict[str, list[
 
 def _without_brackets(name: str) -> str:
     """Agencies add a code or a kind: Brampton (CY)."""
-    return loosely(re.sub(r"\s*\([^()]*\)$", "", name))
+    return loosely(_BRACKET.sub("", name))
+
+
+def _are_two_kinds(one: str, other: str) -> bool:
+    """Hamilton (Township) is not Hamilton (City)."""
+    return bool(_BRACKET.search(one) and _BRACKET.search(other)) and loosely(one) != loosely(other)

@@ -3,6 +3,7 @@
 import pytest
 
 from engine.files.reading import read_table
+from engine.files.spelling import respellings
 from engine.files.table import Column
 
 
@@ -28,3 +29,8 @@ def saved(tmp_path):
 )
 def test_last_rows_are_told_from_footnotes(saved, end, rows):
     assert len(read_table(saved(f"name,count\nA,1\n{end}"), [Column("name")])) == rows
+
+
+def test_names_with_different_brackets_are_not_joined():
+    known = ["Hamilton (City)", "Perth (Town)"]
+    assert respellings(["Hamilton (Township)", "PERTH (TOWN)"], known) == {"PERTH (TOWN)": known[1]}
