@@ -114,8 +114,10 @@ def read_table_of(
     for readings in [[sheet] for sheet in sheets] if is_workbook else [sheets]:
         try:
             table = headed_table(readings, [id_column, *expected])
-            if table.lacks_header and not set(table.headings).isdisjoint(ids):
-                is_plain = len(table.headings) == 2 and table.headings[0] in ids
+            if table.lacks_header and _overlap_however_spelt(table.headings, ids):
+                is_plain = len(table.headings) == 2 and _overlap_however_spelt(
+                    table.headings[:1], ids
+                )
                 names = [id_column.name, expected[0].name]
                 table = named_in_order(readings, names) if is_plain else headless_table(readings)
             found.append(_with_ids(table, ids, id_column))
@@ -135,7 +137,22 @@ def read_table_of(
         known = sum(bool(each.among(table.headings)) for each in expected)
         return (overlap > 0) + min(known, 1), round(overlap, 1), len(table.headings)
 
-    return max(found, key=merit)
+    table, column = max(found, key=merit)
+    if column not in (id_column, id_column.called(_TURNED_ID)):
+        _refuse_rivals(table, column)
+    return table, column
+
+
+def _refuse_rivals(table: Table, guessed: Column) -> None:
+    """Where areas are numbered, a rank holds the same ids in another order."""
+    own = table.texts(guessed, "")
+    distinct = set(own)
+    for heading, cells in zip(table.headings, table.columns, strict=True):
+        if heading and cells != own and distinct == set(cells):
+            raise InputError(
+                f"{table.source}: both '{table.heading(guessed)}' and '{heading}' could hold the "
+                f"ids. Choose one with {guessed.option}, or remove the other."
+            )
 
 
 def _with_ids(table: Table, ids: Collection[str], id_column: Column) -> tuple[Table, Column]:
@@ -147,7 +164,8 @@ def _with_ids(table: Table, ids: Collection[str], id_column: Column) -> tuple[Ta
     overlaps[:3] = [_overlap_however_spelt(cells, ids) for cells in table.columns[:3]]
     if not any(overlaps):
         return table, id_column
-    best = overlaps.index(max(overlaps))
+    # A column with no heading may only number the rows.
+    best = max(range(len(overlaps)), key=lambda n: (overlaps[n], bool(table.headings[n])))
     table.headings[best] = table.headings[best] or "id"
     return table, id_column.called(table.headings[best])
 

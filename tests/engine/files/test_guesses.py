@@ -2,9 +2,12 @@
 
 import pytest
 
+from engine import InputError
 from engine.files.reading import read_table
 from engine.files.spelling import respellings
 from engine.files.table import Column
+from engine.population.build.inputs.gathering import Choices, gather
+from tests.samples import write_areas
 
 
 @pytest.fixture
@@ -34,3 +37,24 @@ def test_last_rows_are_told_from_footnotes(saved, end, rows):
 def test_names_with_different_brackets_are_not_joined():
     known = ["Hamilton (City)", "Perth (Town)"]
     assert respellings(["Hamilton (Township)", "PERTH (TOWN)"], known) == {"PERTH (TOWN)": known[1]}
+
+
+@pytest.fixture
+def census(saved, tmp_path):
+    def census(counts=None, rows=({"id": "1"}, {"id": "2"}, {"id": "3"}), **choices):
+        areas = write_areas(tmp_path / "a.geojson", list(rows))
+        return gather(Choices(areas=areas, counts=counts and saved(counts), **choices)).census
+
+    return census
+
+
+@pytest.mark.parametrize("counts", [",ward,pop\n1,3,70\n2,1,50\n3,2,60\n", "01,50\n02,60\n03,70\n"])
+def test_the_ids_of_counts_are_found(census, counts):
+    assert census(counts).people.tolist() == [50, 60, 70]
+
+
+def test_a_rank_is_not_taken_for_the_ids(census):
+    counts = "rank,ward,pop\n1,3,70\n2,2,60\n3,1,50\n"
+    with pytest.raises(InputError, match=r"'rank' and 'ward'.*--id"):
+        census(counts)
+    assert census(counts, id_column="ward").people.tolist() == [50, 60, 70]
