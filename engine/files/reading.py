@@ -65,8 +65,10 @@ def find_header(sheets: list[Sheet], expected: Sequence[Column]) -> tuple[Sheet,
     """The best sheet, its header's row, and how many of the expected columns are in it."""
     best, best_score = (sheets[0], 0), (0, False, 0)
     for sheet in sheets:
-        for number, row in enumerate(sheet.top()):
-            cells = list(filter(None, row))
+        top = [list(filter(None, row)) for row in sheet.top()]
+        for number, cells in enumerate(top):
+            if number and _are_lettered(top[number - 1], cells):
+                continue
             found = sum(bool(column.among(cells)) for column in expected)
             # Words in a title are not columns, so spaces separate only in a full row of them.
             if sheet.is_spaced and 2 * found < min(len(cells), 2 * len(expected)):
@@ -74,6 +76,13 @@ def find_header(sheets: list[Sheet], expected: Sequence[Column]) -> tuple[Sheet,
             if (score := (found, not sheet.is_spaced, min(len(cells), 2))) > best_score:
                 best, best_score = (sheet, number), score
     return *best, best_score[0]
+
+
+def _are_lettered(above: list[str], row: list[str]) -> bool:
+    """Among people called A, B and C, the pair I and J is no header."""
+    return len(above) == len(row) > 1 and all(
+        len(n) == 1 and n.isalpha() for n in above[:2] + row[:2]
+    )
 
 
 def headless_table(sheets: list[Sheet]) -> Table:

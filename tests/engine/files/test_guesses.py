@@ -2,7 +2,7 @@
 
 import pytest
 
-from engine import InputError
+from engine import InputError, import_population
 from engine.files.reading import read_table
 from engine.files.spelling import respellings
 from engine.files.table import Column
@@ -58,3 +58,7 @@ def test_a_rank_is_not_taken_for_the_ids(census):
     with pytest.raises(InputError, match=r"'rank' and 'ward'.*--id"):
         census(counts)
     assert census(counts, id_column="ward").people.tolist() == [50, 60, 70]
+
+
+def test_people_called_i_and_j_are_no_header(saved):
+    assert import_population(saved("A,B\nB,C\nI,J\nJ,A\n")).people.id.tolist() == list("ABCIJ")
