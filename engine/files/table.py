@@ -15,7 +15,7 @@ from engine.files.numbers import decimal_mark, is_ambiguous, parse_number
 from engine.files.spelling import respellings
 
 _WITHHELD = re.compile(
-    r"|x|f|sp|#?n/?a|n/d|null|[-–.*…]+|(-(\d)\2{5,}|-9{3,})(\.0)?", re.IGNORECASE
+    r"|x|f|sp|#?n/?a|n/d|null|nan|[-–.*…]+|(-(\d)\2{5,}|-9{3,})(\.0)?", re.IGNORECASE
 )
 
 
@@ -168,9 +168,12 @@ class Table:
         mark = decimal_mark(given)
         if mark is None and self.usual_mark == "," and not (whole or is_count):
             mark = self._mark_of_measures(column, cells, high)
+        # Semicolons suggest a decimal comma, but a count of 1,200 is hardly 1.2.
+        is_open = mark is None and self.usual_mark == "," and is_count and not whole
         mark = mark or self.usual_mark
         for cell in given:
-            if mark is None and is_ambiguous(cell) and (whole or is_count) == ("." in cell):
+            is_unclear = mark is None and (whole or is_count) == ("." in cell)
+            if (is_unclear or (is_open and "," in cell)) and is_ambiguous(cell):
                 message = f"'{cell}' can be read two ways. Remove the thousands separators, or "
                 raise self.error(cells.index(cell), column, message + "use a decimal point.")
             number = parse_number(cell, mark or ".")
@@ -194,6 +197,8 @@ class Table:
                 row = next(n for n, cell in enumerate(alone.columns[0]) if cell.endswith("%"))
                 raise self.error(row, column, "this is a percentage. Give a count.")
             alone = replace(alone, columns=[[cell.rstrip("% ") for cell in alone.columns[0]]])
+            mark = "," if any("," in cell for cell in alone.columns[0]) else "."  # no thousands
+            return replace(alone, usual_mark=mark).numbers(column, 0, high, default=np.nan)
         return alone.numbers(column, 0, high, whole=whole, default=np.nan, is_count=True)
 
     def _tell_of_missing(self, column: Column, codes: set[str], is_needed: bool) -> None:

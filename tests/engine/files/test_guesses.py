@@ -62,3 +62,15 @@ def test_a_rank_is_not_taken_for_the_ids(census):
 
 def test_people_called_i_and_j_are_no_header(saved):
     assert import_population(saved("A,B\nB,C\nI,J\nJ,A\n")).people.id.tolist() == list("ABCIJ")
+
+
+def test_a_count_between_semicolons_is_not_cut_to_a_thousandth(saved):
+    def counts(cells):
+        table = read_table(saved(f"name;count\n{cells}"), [Column("name"), Column("count")])
+        return table.counts(Column("count"), 1e6, whole=False).tolist()
+
+    with pytest.raises(InputError, match="'1,200' can be read two ways"):
+        counts("a;1,200\nb;300\n")
+    assert counts("a;1,200\nb;0,5\n") == [1.2, 0.5]
+    assert counts("a;12,345%\n") == counts("a;12.345%\n") == [12.345]
+    assert counts("a;1,5\nb;NaN\n") == pytest.approx([1.5, float("nan")], nan_ok=True)
