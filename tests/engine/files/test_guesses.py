@@ -74,3 +74,18 @@ def test_a_count_between_semicolons_is_not_cut_to_a_thousandth(saved):
     assert counts("a;1,200\nb;0,5\n") == [1.2, 0.5]
     assert counts("a;12,345%\n") == counts("a;12.345%\n") == [12.345]
     assert counts("a;1,5\nb;NaN\n") == pytest.approx([1.5, float("nan")], nan_ok=True)
+
+
+@pytest.mark.parametrize(
+    ("people", "households", "total"), [(100, None, "nan"), (100, -9999, "nan"), (0, None, "90.0")]
+)
+def test_a_part_with_a_missing_count(census, people, households, total):
+    parts = [(people, households), (300, 90)]
+    rows = [{"id": "a", "population": n, "households": homes} for n, homes in parts]
+    assert str(census(rows=rows).households[0]) == total
+
+
+def test_the_parts_percentages_are_averaged(census):
+    parts = [(100, "20%", "80%"), (900, "50%", "50%")]
+    rows = [{"id": "a", "population": n, "0-17": young, "18+": old} for n, young, old in parts]
+    assert census(rows=rows).demography["ages"].counts.tolist() == [[47, 53]]

@@ -44,9 +44,16 @@ def merged(
             table.rows(rows),
             shapely.area(shapes[rows]).sum() > _MOST_OVERLAP * outline.area,
         )
-        adds_up = population is not None and _adds_up(own, population, code, overlaps)
+        people = (
+            own.numbers(population, 0, MAX_PEOPLE, default=0, is_count=True)
+            if population
+            else np.zeros(len(rows))
+        )
+        adds_up = _adds_up(own, people, code, overlaps)
         for heading, cells, given in zip(table.headings, whole.columns, own.columns, strict=True):
-            cells[position] = _as_one(given, adds_up and heading in counts)
+            cells[position] = (
+                _sum(given, people) if adds_up and heading in counts else _as_one(given)
+            )
         told["added up" if adds_up else "counted once"].append(f"'{code}'")
     for how, codes in told.items():
         said = f"features that share an id are one area, with their figures {how}"
@@ -54,8 +61,7 @@ def merged(
     return whole, outlines, firsts
 
 
-def _adds_up(parts: Table, population: Column, code: str, overlaps: bool) -> bool:
-    people = parts.numbers(population, 0, MAX_PEOPLE, default=0, is_count=True)
+def _adds_up(parts: Table, people: NDArray[np.float64], code: str, overlaps: bool) -> bool:
     distinct = set(people[people > 0].tolist())
     if len(distinct) > 1 and (overlaps or len(distinct) < (people > 0).sum()):
         raise InputError(
@@ -66,11 +72,19 @@ def _adds_up(parts: Table, population: Column, code: str, overlaps: bool) -> boo
     return len(distinct) > 1 or (len(distinct) == 1 and (people > 0).sum() == 1)
 
 
-def _as_one(cells: list[str], adds_up: bool) -> str:
+def _as_one(cells: list[str]) -> str:
+    """Of different numbers, none is the whole area's."""
     given = [cell for cell in cells if cell]
-    if len(set(given)) <= 1 and not adds_up:
-        return "".join(given[:1])
-    numbers = [parse_number(cell, ".") for cell in given]
-    if None in numbers or not given:
-        return "".join(given[:1])
-    return f"{sum(filter(None, numbers)):.15g}" if adds_up else ""
+    is_text = any(parse_number(cell, ".") is None for cell in given)
+    return "".join(given[:1]) if is_text or len(set(given)) <= 1 else ""
+
+
+def _sum(cells: list[str], people: NDArray[np.float64]) -> str:
+    """Missing if it is for a part where people live. Percentages are averaged over the people."""
+    numbers = np.array([parse_number(cell.rstrip("% "), ".") for cell in cells], np.float64)
+    is_known = numbers >= 0  # so not a code such as -9999
+    if len(unknown := np.flatnonzero(~is_known & (people > 0))):
+        return cells[unknown[0]]
+    if any(cell.endswith("%") for cell in cells):
+        return f"{np.average(numbers[is_known], weights=people[is_known]):.15g}%"
+    return f"{numbers[is_known].sum():.15g}"
