@@ -19,7 +19,7 @@ _WITHHELD = re.compile(
 )
 
 
-def _is_withheld(cell: str, low: float) -> bool:
+def is_withheld(cell: str, low: float) -> bool:
     """Where numbers can be so low, -9999 is one."""
     if not _WITHHELD.fullmatch(cell):
         return False
@@ -162,7 +162,7 @@ class Table:
             return np.full(len(self), default, np.float64)
         cells = self.texts(column, None if default is None else "")
         distinct = dict.fromkeys(cells, math.nan if default is None else default)
-        given = [cell for cell in distinct if not _is_withheld(cell, low)]
+        given = [cell for cell in distinct if not is_withheld(cell, low)]
         if withheld := set(distinct).difference(given, [""]):
             self._tell_of_missing(column, withheld, is_needed=default is None)
         mark = decimal_mark(given)

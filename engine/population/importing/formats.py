@@ -10,9 +10,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from engine.errors import InputError, suggestion
+from engine.files.numbers import parse_number
 from engine.files.reading import find_header, headed_table, headless_table, named_in_order
 from engine.files.sheets import Sheet, as_text, open_sheets
-from engine.files.table import Column, Table
+from engine.files.table import Column, Table, is_withheld
 from engine.files.text import read_xml
 from engine.population.contacts import check_edge_count
 
@@ -52,7 +53,8 @@ def read_people(path: Path) -> Table:
     if find_header(sheets, expected)[2]:
         return headed_table(sheets, expected)
     table = headless_table(sheets)
-    is_ages = len(table.headings) == 2 and all(cell.isdigit() for cell in table.columns[1])
+    given = {cell for cell in table.columns[-1] if not is_withheld(cell, 0)}
+    is_ages = len(table.headings) == 2 and all(parse_number(n, ".") is not None for n in given)
     names = (
         ["id", "sex", "age"] if len(table.headings) > 2 else ["id", "age" if is_ages else "area"]
     )

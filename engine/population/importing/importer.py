@@ -38,6 +38,7 @@ HOURS, WEEKDAYS_ONLY = Column("hours_per_day"), Column("weekdays_only")
 
 # 1 and 2 are as in ISO 5218.
 _SEXES = {"": 0, "0": 0, "f": 1, "female": 1, "2": 1, "m": 2, "male": 2, "1": 2}
+_SEXES |= dict.fromkeys(("na", "n/a", "nan", "null"), 0)
 _YES_OR_NO = {"": 0, "false": 0, "no": 0, "0": 0, "true": 1, "yes": 1, "1": 1}
 _File = str | os.PathLike[str]
 

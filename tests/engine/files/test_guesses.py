@@ -89,3 +89,10 @@ def test_the_parts_percentages_are_averaged(census):
     parts = [(100, "20%", "80%"), (900, "50%", "50%")]
     rows = [{"id": "a", "population": n, "0-17": young, "18+": old} for n, young, old in parts]
     assert census(rows=rows).demography["ages"].counts.tolist() == [[47, 53]]
+
+
+def test_people_with_missing_values(saved):
+    edges = saved("source,target\n1,2\n")
+    assert import_population(edges, people=saved("1,34.0\n2,NA\n3,\n", "p.csv")).people.age[0] == 34
+    people = saved("id,sex\n1,NA\n2,F\n", "p.csv")
+    assert import_population(edges, people=people).people.sex.tolist() == [0, 1]
