@@ -96,3 +96,8 @@ def test_people_with_missing_values(saved):
     assert import_population(edges, people=saved("1,34.0\n2,NA\n3,\n", "p.csv")).people.age[0] == 34
     people = saved("id,sex\n1,NA\n2,F\n", "p.csv")
     assert import_population(edges, people=people).people.sex.tolist() == [0, 1]
+
+
+def test_ages_headed_with_signs(census):
+    ages = census("id,pop,<5,5-64,>=65\n1,9,2,3,4\n", [{"id": "1"}]).demography["ages"]
+    assert list(map(str, ages.classes)) == ["0-4", "5-64", "65+"]

@@ -129,6 +129,8 @@ def read_profile(name: str) -> list[Demography]:
 
 def parse_span(heading: str, topic: str) -> Span | None:
     text = re.sub(r"^[^(]*\((.*years.*)\)$", r"\1", heading.lower())  # Seniors (65+ years)
+    text = re.sub(r"(?:<|less than)\s*(?=\d)", "under ", text)
+    text = re.sub(r"(?:≥|>=)\s*(\d+)", r"\1+", text)
     has_dash = re.search(r"\d\s*(?:[-–+]|to)|under", text)
     words = " ".join(re.findall(r"[a-z]+|\d+|[%$]", text.replace("+", " plus ")))
     words = re.sub(r"under (\d+)", lambda under: f"0 to {int(under[1]) - 1}", words)
