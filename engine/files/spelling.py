@@ -7,6 +7,7 @@ from collections.abc import Callable, Collection, Iterable
 
 _GROUPED = re.compile(r"\d{1,3}([,. ])\d{3}(\1\d{3})+")
 _BRACKET = re.compile(r"\s*\([^()]*\)$")
+_PART_OF_THE_ID = re.compile(r"(?<=\d)\W+(?=\d)|\+")  # 1-12 is not 11-2, nor is A+ A
 
 
 def folded(text: str) -> str:
@@ -28,8 +29,14 @@ def loosely(name: str) -> str:
     if re.fullmatch(r"\d+([.,]\d+)?", name):
         whole, _, fraction = name.replace(",", ".").partition(".")
         return f"{whole.lstrip('0')}.{fraction.rstrip('0')}"
-    # Between digits, a mark is part of the id: 1-12 is not 11-2.
-    return letters(re.sub(r"(?<=\d)\W+(?=\d)", "x", name))
+    if not (spelt := letters(_PART_OF_THE_ID.sub("x", name))).isascii() and _has_marks(name):
+        return name.casefold()
+    return spelt
+
+
+def _has_marks(name: str) -> bool:
+    """As the vowels of some scripts are, which are no mere accents."""
+    return any(unicodedata.category(each).startswith("M") for each in name)
 
 
 def respellings(cells: Iterable[str], known: Collection[str]) -> dict[str, str]:

@@ -133,6 +133,7 @@ def test_code_pages(tmp_path, names, code_page):
             {"COTE SUD": 0, "Brampton (CY)": 1},
         ),
         (["7"], ["007", "07"], {}),  # two ids fit it
+        (["A+", "काला"], ["A-", "किला"], {}),
         (["7", "07"], ["007"], {}),  # two cells fit the id
         (["7", "007"], ["007"], {}),  # the id is there as it is
         (["1-12", "5350528.02"], ["11-2", "5350528.20"], {}),
