@@ -43,7 +43,7 @@ def test_two_teams_from_joining_to_the_report(sign_in, open_page, tmp_path):
     leader.get_by_role("link", name="New exercise").first.click()
     leader.get_by_label("Script file").set_input_files(tmp_path / "drill.yaml")
     leader.get_by_role("button", name="Import").click()
-    leader.get_by_role("link", name="People").click()
+    leader.get_by_role("navigation", name="Exercise").get_by_role("link", name="People").click()
     leader.get_by_role("button", name="Make codes").click()
     expect(codes := leader.locator(".join-codes li:first-child code")).to_have_count(2)
     early = join(open_page(**PHONE), codes.first.inner_text(), "Ada")

@@ -76,7 +76,7 @@ def test_the_first_page_has_the_figures_and_users_text_stays_text(brief, tmp_pat
 def test_one_stored_replicate_that_dies_out(brief):
     stored = replace(run(loners(200), NO_SPREAD), seconds={})
     text = " ".join(brief(stored, versions=[{"simid": "0.0.7"}]))
-    assert "dies out early in every replicate" in text
+    assert "The outbreak dies out early." in text
     assert "simulated once" in text
     assert "Simulated with simid 0.0.7" in text
     for absent in ("95% of replicates", "Where it spreads", "Hospital beds", "ynthetic", "None"):
