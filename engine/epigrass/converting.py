@@ -49,11 +49,11 @@ def read_epigrass(script: str | os.PathLike[str], *, crs: str | None = None) -> 
     return _Converter(Path(script)).converted(crs)
 
 
-def read_batch(script: Path, crs: str | None = None) -> dict[Path, Converted]:
+def read_batch(script: Path) -> dict[Path, Converted]:
     """The script, and those in its Batch. Theirs are not followed."""
-    first = read_epigrass(script, crs=crs)
+    first = read_epigrass(script)
     others = (each for each in first.batch if not each.samefile(script))
-    return {script: first} | {each: read_epigrass(each, crs=crs) for each in others}
+    return {script: first} | {each: read_epigrass(each) for each in others}
 
 
 def _beside(script: Path, name: str) -> Path | None:
@@ -72,9 +72,10 @@ class _Converter:
     def converted(self, crs: str | None) -> Converted:
         compartments = self._compartments()
         population = self._population(crs)
-        values = {"name": self._path.stem[:200], "model": "metapopulation"}
         replicas = self._given("replicates", OUTPUT, "Replicas")
-        given = values | {
+        given = {
+            "name": self._path.stem[:200],
+            "model": "metapopulation",
             "days": self._given("days", OUTPUT, "steps") or self._script.require(OUTPUT, "steps"),
             "replicates": None if replicas == "0" else replicas,
             "compartments": compartments,

@@ -38,14 +38,7 @@ def unpacked(path: Path) -> Iterator[list[Path]]:
             raise InputError(
                 f"{path.name} holds two files of one name. Zip only one set."
             ) from None
-        except (
-            zipfile.BadZipFile,
-            zlib.error,
-            NotImplementedError,
-            OSError,
-            RuntimeError,
-            EOFError,
-        ):
+        except (zipfile.BadZipFile, zlib.error, OSError, RuntimeError, EOFError):
             message = f"{path.name} cannot be unzipped. Zip it again, without a password."
             raise InputError(message) from None
         yield sorted(Path(scratch).iterdir())

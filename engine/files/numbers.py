@@ -29,6 +29,11 @@ def is_ambiguous(cell: str) -> bool:
     return _EITHER_WAY.fullmatch(cell) is not None
 
 
+def is_number(cell: str) -> bool:
+    """With either decimal mark."""
+    return any(parse_number(cell, mark) is not None for mark in ".,")
+
+
 def parse_number(cell: str, mark: str) -> float | None:
     """The finite number that the cell holds, if it holds one."""
     if cell.isascii() and cell.isdigit() and len(cell) < 19:

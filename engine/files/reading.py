@@ -11,7 +11,7 @@ import numpy as np
 
 from engine.errors import InputError
 from engine.files.body import table_under, without_totals
-from engine.files.numbers import parse_number
+from engine.files.numbers import is_number, parse_number
 from engine.files.sheets import WORKBOOK_SUFFIXES, Sheet, open_sheets
 from engine.files.spelling import respellings
 from engine.files.table import Column, Table
@@ -56,7 +56,7 @@ def headed_table(
     if sheet.is_spaced and below and len(list(filter(None, below[0]))) == len(headings) + 1:
         headings.insert(0, "")  # R leaves the row names' column without a heading
     table = table_under(sheet, headings, rows, header_row + 2)
-    numbers = sum(any(parse_number(each, mark) is not None for mark in ".,") for each in headings)
+    numbers = sum(map(is_number, headings))
     table = replace(table, lacks_header=not found and 3 * numbers >= len(headings))
     return table if keeps_totals else without_totals(table)
 

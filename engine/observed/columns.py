@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 
 from engine.errors import InputError
-from engine.files.numbers import parse_number
+from engine.files.numbers import is_number
 from engine.files.table import Column, Table, plain_name
 from engine.observed.choices import NO_COLUMN, Choices, UnclearError
 from engine.observed.counts import NOUNS, Counted
@@ -171,7 +171,7 @@ def _sample(table: Table, heading: str) -> list[str]:
 
 def _is_numeric(table: Table, heading: str) -> bool:
     cells = _sample(table, heading)
-    numbers = sum(any(parse_number(cell, mark) is not None for mark in ".,") for cell in cells)
+    numbers = sum(map(is_number, cells))
     return numbers > 0 and 3 * numbers >= len(cells)
 
 

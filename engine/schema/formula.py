@@ -10,7 +10,7 @@ from typing import Annotated, Any
 import numpy as np
 
 from engine.errors import listing
-from engine.files.numbers import decimal_mark, parse_number
+from engine.files.numbers import is_number
 from engine.schema.values import Checked, Number, Text
 
 MOST_CHARACTERS, MOST_PARTS = 1000, 300
@@ -112,10 +112,7 @@ class _Formula(Checked):
         if not isinstance(given, str):
             return _NUMBER.parse(given)
         text = Text(MOST_CHARACTERS).parse(" ".join(given.split()))
-        if (
-            parse_number(bare := text.removesuffix("%").strip(), decimal_mark([bare]) or ".")
-            is not None
-        ):
+        if is_number(text.removesuffix("%").strip()):
             return _NUMBER.parse(text)
         parsed(text)
         return text

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.errors import InputError, listing
-from engine.files.numbers import parse_number
+from engine.files.numbers import is_number
 from engine.files.reading import headed_table, headless_table
 from engine.files.sheets import open_sheets
 from engine.files.spelling import respellings
@@ -84,7 +84,7 @@ def extra_columns(table: Table, used: list[Column]) -> dict[str, NDArray[np.floa
             name = re.sub(r"\W+", "_", heading).strip("_") or "column"
             while name in found:
                 name += "_"
-            cells = [cell * _is_number(cell) for cell in table.texts(column, "")]
+            cells = [cell * is_number(cell) for cell in table.texts(column, "")]
             alone = replace(table, headings=[heading], columns=[cells])
             found[name] = alone.numbers(column, -_LARGEST, _LARGEST, default=np.nan)
     return found
@@ -138,14 +138,10 @@ def _numbers(table: Table, column: Column, number_of: dict[str, int]) -> NDArray
 def _read(path: Path, expected: Sequence[Column], number_at: int) -> Table:
     table = headed_table(sheets := open_sheets(path), expected)
     heading = "".join(table.headings[number_at : number_at + 1])
-    if _is_number(heading) and not any(map(table.has, expected)):
+    if is_number(heading) and not any(map(table.has, expected)):
         table = headless_table(sheets)
     headings = [each or f"column {n}" for n, each in enumerate(table.headings, 1)]
     return replace(table, headings=headings)
-
-
-def _is_number(cell: str) -> bool:
-    return any(parse_number(cell, mark) is not None for mark in ".,")
 
 
 def _by_position(table: Table) -> list[Column]:

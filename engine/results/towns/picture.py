@@ -30,8 +30,9 @@ def figure_of(results: Results) -> Figure:
     sites, network = of_sites(results), network_of(results.scenario.travel, results.population)
     figure = Figure(figsize=(9, 8), layout="constrained")
     (flows, tree), (matrix, paths) = figure.subplots(2, 2, height_ratios=[4, 3])
+    outlines = charts.outlines(results.population)
     for axes, title in ((flows, "Travel"), (tree, "Who infected which site")):
-        charts.add_areas(axes, charts.outlines(results.population)).set(facecolor="#d5dde1")
+        charts.add_areas(axes, outlines).set(facecolor="#d5dde1")
         axes.set_title(title, loc="left", color=charts.INK, fontsize=11)
     sizes = np.array([each["flow"] for each in sites["flows"]])
     widths = 0.2 + 2.5 * np.sqrt(sizes / sizes.max(initial=1e-9))
